@@ -1,0 +1,1 @@
+//! The ADER discontinuous Galerkin scheme of polyader, on vector kernels.

@@ -1,0 +1,1 @@
+//! Lagrange bases and quadrature rules on simplices for polyader.

@@ -1,0 +1,1 @@
+//! Streams, atomic outputs, progress and exit codes for the stages of polyader.

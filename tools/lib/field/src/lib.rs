@@ -1,0 +1,1 @@
+//! Values, gradients and integrals of a polyader flow field.

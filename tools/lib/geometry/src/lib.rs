@@ -1,0 +1,1 @@
+//! Vectors and the measures of triangles and tetrahedra for polyader.

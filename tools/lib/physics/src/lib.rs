@@ -1,0 +1,1 @@
+//! The compressible Navier-Stokes equations of polyader, for scalars and vector lanes.

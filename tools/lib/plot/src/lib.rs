@@ -1,0 +1,1 @@
+//! Line plots and colour maps for polyader.

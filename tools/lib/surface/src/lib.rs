@@ -1,0 +1,1 @@
+//! Reading, checking and remeshing closed surfaces for polyader.

@@ -1,0 +1,1 @@
+//! Text as people and programs save it, decoded for polyader.
