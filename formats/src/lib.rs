@@ -1,1 +1,26 @@
-//! The versioned binary files that the stages of polyader exchange.
+#![doc = include_str!("../README.md")]
+#![deny(missing_docs)]
+
+#[cfg(target_endian = "big")]
+compile_error!("arrays are read in place, which needs a little-endian machine");
+
+mod cells;
+mod container;
+mod error;
+mod grid;
+mod header;
+mod lists;
+mod ops;
+mod state;
+
+pub use cells::{Across, Cells, Division, Link};
+pub use container::{Format, Reader, Stored, Writer};
+pub use error::Error;
+pub use grid::{Grid, Periodic, Side};
+pub use header::{Hash, Header, Kind, Stage, Value};
+pub use lists::Lists;
+pub use ops::{Ops, StepBounds};
+pub use state::{Gas, State};
+
+/// Coordinates x, y, z.
+pub type Point = [f64; 3];

@@ -1,0 +1,175 @@
+//! `.cells`: a polyhedral mesh.
+
+use std::collections::HashSet;
+use std::io::Read;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::container::row;
+use crate::error::require;
+use crate::{Error, Format, Kind, Lists, Point, Reader, Value, Writer};
+
+/// A polyhedral mesh. Start from `Cells::default()` and fill the fields.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Cells {
+    /// Corners of faces, and any inner points that `divisions` use.
+    pub points: Vec<Point>,
+    /// Each face's points, counter-clockwise as seen from outside its owner. Every face is listed once.
+    pub faces: Lists<u32>,
+    /// The cells on either side of each face.
+    pub links: Vec<Link>,
+    /// One list per cell, so this also counts the cells: see [`Division`].
+    pub divisions: Lists<u32>,
+    /// The names of the boundary patches.
+    pub patches: Vec<String>,
+}
+
+/// What a face joins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Link {
+    owner: i32,
+    /// A cell, or −1 − patch.
+    across: i32,
+}
+row!(Link, "i4", 2);
+
+/// What lies beyond a face, as seen from its owner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Across {
+    /// Another cell.
+    Cell(u32),
+    /// The outside, through this patch.
+    Boundary(u32),
+}
+
+impl Link {
+    /// Cells and patches number below 2³¹.
+    pub fn new(owner: u32, across: Across) -> Self {
+        let across = match across {
+            Across::Cell(cell) => cell as i32,
+            Across::Boundary(patch) => !(patch as i32),
+        };
+        Self { owner: owner as i32, across }
+    }
+
+    /// The cell that the face's normal points out of.
+    pub fn owner(self) -> u32 {
+        self.owner as u32
+    }
+
+    /// What the face's normal points into.
+    pub fn across(self) -> Across {
+        if self.across < 0 { Across::Boundary(!self.across as u32) } else { Across::Cell(self.across as u32) }
+    }
+
+    /// The one or two cells that the face bounds.
+    pub fn cells(self) -> impl Iterator<Item = u32> + Clone {
+        [self.owner()].into_iter().chain(u32::try_from(self.across))
+    }
+}
+
+/// How a cell is to be divided into tetrahedra.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Division<'a> {
+    /// An empty list: `subgrid` decides.
+    Open,
+    /// A list of one point: the cell is star-shaped from it.
+    Star(u32),
+    /// A list of four points per tetrahedron, each of positive volume.
+    Tets(&'a [[u32; 4]]),
+}
+
+impl Cells {
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        self.divisions.len()
+    }
+
+    /// How a cell is to be divided.
+    pub fn division(&self, cell: usize) -> Division<'_> {
+        match &self.divisions[cell] {
+            [] => Division::Open,
+            &[apex] => Division::Star(apex),
+            corners => Division::Tets(corners.as_chunks().0),
+        }
+    }
+
+    /// The faces of each cell, in rising order.
+    pub fn faces_by_cell(&self) -> Lists<u32> {
+        let faces = self.links.iter().zip(0..);
+        let pairs = faces.flat_map(|(link, face)| link.cells().map(move |cell| (cell as usize, face)));
+        Lists::grouped(self.cell_count(), pairs)
+    }
+}
+
+impl Format for Cells {
+    const KIND: Kind = Kind::Cells;
+
+    fn encode<'a>(&'a self, file: &mut Writer<'a>) {
+        file.attribute("patches", Value::Names(self.patches.clone()));
+        file.array("points", &self.points);
+        file.lists("faces", &self.faces);
+        file.array("links", &self.links);
+        file.lists("divisions", &self.divisions);
+    }
+
+    fn decode<R: Read>(file: &mut Reader<R>) -> Result<Self, Error> {
+        Ok(Self {
+            patches: file.get(|header| header.names("patches"))?,
+            points: file.array("points")?,
+            faces: file.lists("faces")?,
+            links: file.array("links")?,
+            divisions: file.lists("divisions")?,
+        })
+    }
+
+    /// Checks counts and indices. Closure and volumes are left to `polyader info`, which shows where they fail.
+    fn check(&self) -> Result<(), String> {
+        check_points_and_patches(&self.points, &self.patches)?;
+        require!(self.cell_count() > 0, "it has no cells");
+        require!(self.links.len() == self.faces.len(), "`links` and `faces` differ in length");
+        let are_points = |points: &[u32]| points.iter().all(|&point| (point as usize) < self.points.len());
+        let is_cell = |cell: u32| (cell as usize) < self.cell_count();
+        for (face, (points, link)) in self.faces.iter().zip(&self.links).enumerate() {
+            require!(
+                points.len() >= 3 && are_points(points),
+                "face {face} needs three or more existing points"
+            );
+            let leads_somewhere = match link.across() {
+                Across::Cell(cell) => is_cell(cell) && cell != link.owner(),
+                Across::Boundary(patch) => (patch as usize) < self.patches.len(),
+            };
+            require!(
+                is_cell(link.owner()) && leads_somewhere,
+                "face {face} joins no two cells, nor a cell and a patch"
+            );
+        }
+        for (cell, points) in self.divisions.iter().enumerate() {
+            let has_form = points.len() == 1 || points.len() % 4 == 0;
+            require!(
+                has_form && are_points(points),
+                "the division of cell {cell} is neither a point nor tetrahedra"
+            );
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn check_points_and_patches(points: &[Point], patches: &[String]) -> Result<(), String> {
+    // Products of a few coordinates must stay finite.
+    const FARTHEST: f64 = 1e30;
+    for (index, point) in points.iter().enumerate() {
+        require!(
+            point.iter().all(|x| x.abs() <= FARTHEST),
+            "point {index} is not within {FARTHEST:e} of the origin"
+        );
+    }
+    let mut seen = HashSet::new();
+    for name in patches {
+        require!(seen.insert(name), "two patches are named {name:?}");
+    }
+    Ok(())
+}

@@ -1,0 +1,173 @@
+//! `.grid`: cells divided into conforming tetrahedra.
+
+use std::io::Read;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::cells::check_points_and_patches;
+use crate::container::row;
+use crate::error::require;
+use crate::{Error, Format, Kind, Lists, Point, Reader, Value, Writer};
+
+/// Cells with their sub-tetrahedra. Start from `Grid::default()` and fill the fields.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The corners of the tetrahedra.
+    pub points: Vec<Point>,
+    /// Each cell's tetrahedra (a, b, c, d), with (b − a) × (c − a) · (d − a) positive.
+    pub tets: Lists<[u32; 4]>,
+    /// Each cell's boundary triangles. One between two cells is listed by both.
+    pub sides: Lists<Side>,
+    /// The names of the boundary patches, periodic ones too.
+    pub patches: Vec<String>,
+    /// The pairs of patches that are joined.
+    pub periodic: Vec<Periodic>,
+}
+
+/// A boundary triangle of a cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Side {
+    tet: i32,
+    corners: [i32; 3],
+    twin: i32,
+    patch: i32,
+}
+row!(Side, "i4", 6);
+
+/// Two patches, by index, of which the second is the first moved by a translation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Periodic(pub [u32; 2]);
+row!(Periodic, "u4", 2);
+
+impl Side {
+    /// See the accessors for the meaning of the parts. Sides and patches number below 2³¹.
+    pub fn new(tet: usize, corners: [usize; 3], twin: Option<usize>, patch: Option<usize>) -> Self {
+        let or_none = |index: Option<usize>| index.map_or(-1, |index| index as i32);
+        Self {
+            tet: tet as i32,
+            corners: corners.map(|corner| corner as i32),
+            twin: or_none(twin),
+            patch: or_none(patch),
+        }
+    }
+
+    /// Its tetrahedron, counted within the cell.
+    pub fn tet(self) -> usize {
+        self.tet as usize
+    }
+
+    /// Which corners (0 to 3) of that tetrahedron it joins. The twin lists the same places in the same order.
+    pub fn corners(self) -> [usize; 3] {
+        self.corners.map(|corner| corner as usize)
+    }
+
+    /// The corner of the tetrahedron that is off the triangle.
+    pub fn opposite_corner(self) -> usize {
+        6 - self.corners().iter().sum::<usize>()
+    }
+
+    /// The side that it touches, as an index into all sides of the grid. A periodic side has one.
+    pub fn twin(self) -> Option<usize> {
+        self.twin.try_into().ok()
+    }
+
+    /// Its patch, if it is on the boundary of the domain. A periodic side has one.
+    pub fn patch(self) -> Option<usize> {
+        self.patch.try_into().ok()
+    }
+}
+
+impl Grid {
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        self.tets.len()
+    }
+
+    /// The coordinates of a tetrahedron's corners.
+    pub fn tet_points(&self, tet: [u32; 4]) -> [Point; 4] {
+        tet.map(|point| self.points[point as usize])
+    }
+
+    /// The points of a side of `cell`, in the order that it shares with its twin.
+    pub fn side_points(&self, cell: usize, side: Side) -> [u32; 3] {
+        side.corners().map(|corner| self.tets[cell][side.tet()][corner])
+    }
+
+    /// Whether a patch is joined to another, and so needs no boundary condition.
+    pub fn is_periodic(&self, patch: usize) -> bool {
+        self.periodic.iter().any(|pair| pair.0.contains(&(patch as u32)))
+    }
+
+    fn check_tets(&self, cell: usize) -> Result<(), String> {
+        require!(!self.tets[cell].is_empty() && !self.sides[cell].is_empty(), "cell {cell} is empty");
+        for &tet in &self.tets[cell] {
+            require!(
+                tet.iter().all(|&point| (point as usize) < self.points.len()),
+                "cell {cell} uses a missing point"
+            );
+            let [a, rest @ ..] = self.tet_points(tet);
+            let [b, c, d] = rest.map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
+            let term = |i: usize, j: usize, k: usize| (b[j] * c[k] - b[k] * c[j]) * d[i];
+            let volume = term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1);
+            require!(volume > 0.0, "cell {cell} has a flat or inverted tetrahedron at {a:?}");
+        }
+        Ok(())
+    }
+
+    fn check_sides(&self, cell: usize) -> Result<(), String> {
+        for (index, side) in self.sides.range(cell).zip(&self.sides[cell]) {
+            let [a, b, c] = side.corners();
+            let is_triangle = a.max(b).max(c) < 4 && a != b && b != c && c != a;
+            require!(side.tet() < self.tets[cell].len() && is_triangle, "side {index} is on no tetrahedron");
+            require!(
+                side.patch().is_none_or(|patch| patch < self.patches.len()),
+                "side {index} is on a missing patch"
+            );
+            let is_inner = side.patch().is_none_or(|patch| self.is_periodic(patch));
+            require!(is_inner == side.twin().is_some(), "side {index} needs either a twin or an open patch");
+            let is_mutual = |twin| {
+                twin != index && self.sides.items().get(twin).and_then(|s: &Side| s.twin()) == Some(index)
+            };
+            require!(side.twin().is_none_or(is_mutual), "side {index} is not the twin of its twin");
+        }
+        Ok(())
+    }
+}
+
+impl Format for Grid {
+    const KIND: Kind = Kind::Grid;
+
+    fn encode<'a>(&'a self, file: &mut Writer<'a>) {
+        file.attribute("patches", Value::Names(self.patches.clone()));
+        file.array("points", &self.points);
+        file.lists("tets", &self.tets);
+        file.lists("sides", &self.sides);
+        file.array("periodic", &self.periodic);
+    }
+
+    fn decode<R: Read>(file: &mut Reader<R>) -> Result<Self, Error> {
+        Ok(Self {
+            patches: file.get(|header| header.names("patches"))?,
+            points: file.array("points")?,
+            tets: file.lists("tets")?,
+            sides: file.lists("sides")?,
+            periodic: file.array("periodic")?,
+        })
+    }
+
+    fn check(&self) -> Result<(), String> {
+        check_points_and_patches(&self.points, &self.patches)?;
+        require!(self.cell_count() > 0, "it has no cells");
+        require!(self.sides.len() == self.cell_count(), "`tets` and `sides` differ in their number of cells");
+        let mut paired = self.periodic.iter().flat_map(|pair| pair.0);
+        require!(
+            paired.all(|patch| (patch as usize) < self.patches.len()),
+            "a periodic pair names a missing patch"
+        );
+        (0..self.cell_count())
+            .try_for_each(|cell| self.check_tets(cell).and_then(|()| self.check_sides(cell)))
+    }
+}
