@@ -1,1 +1,15 @@
-//! Vectors and the measures of triangles and tetrahedra for polyader.
+//! Vectors and the measures of triangles and tetrahedra.
+
+mod morton;
+mod simplex;
+
+pub use morton::morton_order;
+pub use simplex::{Tet, Triangle, orientation};
+
+pub type Vec3 = nalgebra::Vector3<f64>;
+
+/// A point as messages show it.
+pub fn place(point: impl Into<[f64; 3]>) -> String {
+    let [x, y, z] = point.into().map(|coordinate| text::short(coordinate, 6));
+    format!("({x}, {y}, {z})")
+}

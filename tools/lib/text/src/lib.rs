@@ -1,1 +1,9 @@
-//! Text as people and programs save it, decoded for polyader.
+//! Text as people and programs save it: encodings, line ends, numbers and misspellings.
+
+mod decode;
+mod number;
+mod spelling;
+
+pub use decode::{decode, is_wide};
+pub use number::{number, short};
+pub use spelling::{nearest, suggestion};

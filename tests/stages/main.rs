@@ -1,0 +1,3 @@
+//! End-to-end tests through the real binaries. They form one program, so that they link once.
+
+mod support;

@@ -1,0 +1,179 @@
+use std::ffi::OsString;
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use formats::{Format, Stage};
+
+use crate::{Input, Usage};
+
+/// A file to write, whole or not at all, or standard output for `-`.
+#[derive(Clone, Debug)]
+pub struct Output(Option<PathBuf>);
+
+impl From<OsString> for Output {
+    fn from(argument: OsString) -> Self {
+        Self((argument != "-").then(|| argument.into()))
+    }
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Some(path) => path.display().fmt(f),
+            None => f.write_str("standard output"),
+        }
+    }
+}
+
+impl Output {
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self(Some(path.into()))
+    }
+
+    /// `None` for standard output.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.as_deref()
+    }
+
+    /// Whether writing here would replace the file at `other`, however the two are spelt.
+    pub fn is_at(&self, other: &Path) -> bool {
+        self.path().is_some_and(|path| !is_stream(path) && resolve(path) == resolve(other))
+    }
+
+    /// Finds, before any work is done, what would stop the write or cost the user an input.
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Input>) -> Result<()> {
+        let Some(path) = self.path().filter(|path| !is_stream(path)) else { return Ok(()) };
+        ensure!(!path.is_dir(), "the output {self} is a folder; name a file in it");
+        if inputs.into_iter().filter_map(Input::path).any(|input| self.is_at(input)) {
+            bail!("the output {self} is also an input and would be lost; choose another name");
+        }
+        let draft = Draft::beside(&resolve(path));
+        draft.map(drop).with_context(|| format!("cannot write {self}; its folder must exist and be writable"))
+    }
+
+    /// As [`check`](Self::check), and refuses a terminal.
+    pub fn check_binary<'a>(&self, inputs: impl IntoIterator<Item = &'a Input>) -> Result<()> {
+        if self.0.is_none() && io::stdout().is_terminal() {
+            bail!(Usage("the output is binary: name a file with -o, or pipe it to the next stage".into()));
+        }
+        self.check(inputs)
+    }
+
+    /// Writes one of our files.
+    pub fn write<T: Format>(&self, content: &T, stages: &[Stage]) -> Result<()> {
+        self.write_with(|stream| Ok(content.write(stages, stream).map(drop)?))
+    }
+
+    /// Writes what `fill` produces. If it fails, or the program dies, an old file stays as it was.
+    pub fn write_with(&self, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        let buffered = |stream: &mut dyn Write| -> Result<()> {
+            let mut stream = BufWriter::with_capacity(1 << 16, stream);
+            fill(&mut stream)?;
+            Ok(stream.flush()?)
+        };
+        let write = || match self.path() {
+            None => buffered(&mut io::stdout().lock()),
+            Some(path) if is_stream(path) => buffered(&mut File::options().write(true).open(path)?),
+            Some(path) => {
+                let target = resolve(path);
+                let mut draft = Draft::beside(&target)?;
+                buffered(&mut draft.file)?;
+                Ok(draft.replace(&target)?)
+            }
+        };
+        write().with_context(|| format!("cannot write {self}"))
+    }
+}
+
+/// Writes text and a line end to standard output. Unlike `println!`, it does not panic when that is closed.
+pub fn print(text: impl fmt::Display) -> Result<()> {
+    Output(None).write_with(|stream| Ok(writeln!(stream, "{text}")?))
+}
+
+/// Devices and named pipes are written in place.
+fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+/// The absolute path with links followed, also for a file that does not exist yet.
+fn resolve(path: &Path) -> PathBuf {
+    let in_real_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.into())
+}
+
+/// A hidden file that becomes the target once it is complete, and is removed otherwise.
+struct Draft {
+    file: File,
+    path: PathBuf,
+}
+
+impl Draft {
+    /// A draft that a killed run left is reused; its lock tells it from one that is being written.
+    fn beside(target: &Path) -> io::Result<Self> {
+        let name = target.file_name().unwrap_or_default().to_string_lossy();
+        let name: String = name.chars().take(56).collect();
+        for attempt in 0.. {
+            let path = target.with_file_name(format!(".{name}.{attempt}.partial"));
+            let file = File::options().write(true).create(true).truncate(false).open(&path)?;
+            // Some network file systems have no locks; there the draft is used without one.
+            if !matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) && path.exists() {
+                file.set_len(0)?;
+                return Ok(Self { file, path });
+            }
+        }
+        unreachable!("only finitely many drafts are locked")
+    }
+
+    fn replace(mut self, target: &Path) -> io::Result<()> {
+        if let Ok(old) = fs::metadata(target) {
+            let _ = self.file.set_permissions(old.permissions());
+        }
+        self.file.sync_all()?;
+        fs::rename(&self.path, target)?;
+        self.path.clear();
+        // Makes the new name last through a power cut, where the system can.
+        let _ = target.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_no_draft() {
+        let folder = tempfile::tempdir().unwrap();
+        let output = Output::file(folder.path().join("result"));
+        output.write_with(|stream| Ok(stream.write_all(b"old")?)).unwrap();
+        let failure = output.write_with(|stream| {
+            stream.write_all(&[0; 1 << 20])?;
+            bail!("no space left")
+        });
+        assert!(format!("{:#}", failure.unwrap_err()).contains("result: no space left"));
+        assert_eq!(fs::read(output.path().unwrap()).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_input_under_another_spelling_is_not_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("inner")).unwrap();
+        fs::write(folder.path().join("mesh"), "").unwrap();
+        let input = Input::from(folder.path().join("mesh").into_os_string());
+        assert!(Output::file(folder.path().join("inner/../mesh")).check([&input]).is_err());
+        assert!(Output::file(folder.path().join("inner/mesh")).check([&input]).is_ok());
+    }
+}
