@@ -1,9 +1,11 @@
 //! Text as people and programs save it: encodings, line ends, numbers and misspellings.
 
 mod decode;
+mod fuzz;
 mod number;
 mod spelling;
 
 pub use decode::{decode, is_wide};
+pub use fuzz::fuzz;
 pub use number::{number, short};
 pub use spelling::{nearest, suggestion};
