@@ -1,0 +1,113 @@
+//! The equation of state and the convective flux.
+
+use formats::Gas;
+
+use crate::{Conserved, Real, Vector};
+
+/// Density, velocity and pressure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Primitive<R> {
+    pub rho: R,
+    pub velocity: Vector<R>,
+    pub p: R,
+}
+
+impl<R> From<[R; 5]> for Primitive<R> {
+    fn from([rho, u, v, w, p]: [R; 5]) -> Self {
+        Self { rho, velocity: Vector([u, v, w]), p }
+    }
+}
+
+impl<R> From<Primitive<R>> for [R; 5] {
+    fn from(Primitive { rho, velocity: Vector([u, v, w]), p }: Primitive<R>) -> Self {
+        [rho, u, v, w, p]
+    }
+}
+
+impl Primitive<f64> {
+    /// Whether all is finite, and density and pressure are positive.
+    pub fn is_physical(self) -> bool {
+        self.rho > 0.0 && self.p > 0.0 && <[f64; 5]>::from(self).iter().all(|value| value.is_finite())
+    }
+}
+
+impl<R: Real> Primitive<R> {
+    /// The convective flux along `n`, which may have any length. `q` is this same state.
+    #[inline(always)]
+    pub fn flux(self, q: Conserved<R>, n: Vector<R>) -> Conserved<R> {
+        let speed = self.velocity.dot(n);
+        Conserved::new(
+            q.rho() * speed,
+            q.momentum().mul_add(speed, n * self.p),
+            (q.energy() + self.p) * speed,
+        )
+    }
+}
+
+/// The laws of a calorically perfect gas.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IdealGas(pub Gas);
+
+impl IdealGas {
+    #[inline(always)]
+    pub fn primitive<R: Real>(&self, q: Conserved<R>) -> Primitive<R> {
+        let velocity = q.momentum() * q.rho().recip();
+        let internal_energy = velocity.dot(q.momentum()).mul_add(q.rho().constant(-0.5), q.energy());
+        Primitive { rho: q.rho(), velocity, p: internal_energy * (self.0.gamma - 1.0) }
+    }
+
+    #[inline(always)]
+    pub fn conserved<R: Real>(&self, Primitive { rho, velocity, p }: Primitive<R>) -> Conserved<R> {
+        let momentum = velocity * rho;
+        Conserved::new(rho, momentum, p * (self.0.gamma - 1.0).recip() + momentum.dot(velocity) * 0.5)
+    }
+
+    /// Defined also where interpolation has undershot to a negative pressure.
+    #[inline(always)]
+    pub fn sound_speed<R: Real>(&self, w: Primitive<R>) -> R {
+        (w.p * w.rho.recip() * self.0.gamma).abs().sqrt()
+    }
+
+    #[inline(always)]
+    pub fn temperature<R: Real>(&self, w: Primitive<R>) -> R {
+        w.p * w.rho.recip() * self.0.gas_constant.recip()
+    }
+
+    /// The largest θ in [0, 1] that is sure to keep the density and pressure of `mean + θ (q − mean)` at
+    /// their floors or above, where those of `mean` are (Zhang and Shu 2010). Pressure is concave in the
+    /// conserved values, so a chord bounds it from below.
+    pub fn positive_share(
+        &self,
+        mean: Conserved<f64>,
+        q: Conserved<f64>,
+        rho_floor: f64,
+        p_floor: f64,
+    ) -> f64 {
+        let share = |inner: f64, outer: f64, floor: f64| match outer >= floor {
+            true => 1.0,
+            false => ((inner - floor) / (inner - outer)).max(0.0).min(1.0),
+        };
+        let for_density = share(mean.rho(), q.rho(), rho_floor);
+        let q = (q - mean).mul_add(for_density, mean);
+        for_density * share(self.primitive(mean).p, self.primitive(q).p, p_floor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn scaling_towards_the_mean_reaches_the_floors() {
+        let gas = IdealGas::default();
+        let mean = gas.conserved([1.0, 0.5, 0.0, 0.0, 1.0].into());
+        for q in
+            [[-1.0, 3.0, 0.0, 0.0, 2.0], [2.0, 9.0, 1.0, 0.0, 1.0], [1.0, 0.0, 0.0, 0.0, -4.0]].map(Conserved)
+        {
+            let share = gas.positive_share(mean, q, 0.1, 0.1);
+            let scaled = gas.primitive((q - mean).mul_add(share, mean));
+            assert!(share > 0.0 && scaled.rho > 0.0999 && scaled.p > 0.0999);
+        }
+        assert_eq!(gas.positive_share(mean, mean.scaled(0.5), 0.1, 0.1), 1.0);
+    }
+}

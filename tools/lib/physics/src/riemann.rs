@@ -1,0 +1,79 @@
+//! Numerical fluxes through the unit normal `n`, which points from `left` to `right` (Toro 2009, ch. 10).
+
+use crate::{Conserved, IdealGas, Real, Vector};
+
+impl IdealGas {
+    /// The mean flux, with dissipation at the fastest wave speed.
+    #[inline(always)]
+    pub fn flux_rusanov<R: Real>(
+        &self,
+        left: Conserved<R>,
+        right: Conserved<R>,
+        n: Vector<R>,
+    ) -> Conserved<R> {
+        let (l, r) = (self.primitive(left), self.primitive(right));
+        let fastest = (l.velocity.dot(n).abs() + self.sound_speed(l))
+            .max(r.velocity.dot(n).abs() + self.sound_speed(r));
+        (left - right).mul_add(fastest, l.flux(left, n) + r.flux(right, n)).scaled(0.5)
+    }
+
+    /// Two acoustic waves at Davis's speeds and the contact between them.
+    #[inline(always)]
+    pub fn flux_hllc<R: Real>(&self, left: Conserved<R>, right: Conserved<R>, n: Vector<R>) -> Conserved<R> {
+        let (l, r) = (self.primitive(left), self.primitive(right));
+        let (speed_l, speed_r) = (l.velocity.dot(n), r.velocity.dot(n));
+        let (sound_l, sound_r) = (self.sound_speed(l), self.sound_speed(r));
+        let wave_l = (speed_l - sound_l).min(speed_r - sound_r);
+        let wave_r = (speed_l + sound_l).max(speed_r + sound_r);
+        let (mass_l, mass_r) = (l.rho * (wave_l - speed_l), r.rho * (wave_r - speed_r));
+        let contact = (r.p - l.p + mass_l * speed_l - mass_r * speed_r) / (mass_l - mass_r);
+        let p_star = l.p + mass_l * (contact - speed_l);
+
+        // Only the side upwind of the contact counts. A wave clipped at zero gives that side's own flux.
+        let zero = contact.constant(0.0);
+        let q = Conserved::if_positive(contact, left, right);
+        let flux = Conserved::if_positive(contact, l.flux(left, n), r.flux(right, n));
+        let wave = contact.if_positive(wave_l.min(zero), wave_r.max(zero));
+        let pressure_flux = Conserved::new(zero, n, contact) * p_star;
+        ((q * wave - flux) * contact + pressure_flux * wave) * (wave - contact).recip()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Flux = fn(&IdealGas, Conserved<f64>, Conserved<f64>, Vector<f64>) -> Conserved<f64>;
+    const N: Vector<f64> = Vector([0.6, 0.0, -0.8]);
+
+    fn assert_close(a: Conserved<f64>, b: Conserved<f64>) {
+        assert!((a - b).0.iter().all(|difference| difference.abs() < 1e-12), "{a:?} is not {b:?}");
+    }
+
+    #[test]
+    fn fluxes_are_consistent_and_conservative() {
+        let gas = IdealGas::default();
+        let states = [[1.0, 0.3, -0.2, 0.1, 1.0], [0.125, -4.0, 1.0, 2.0, 0.1], [2.0, 0.0, 0.0, 0.0, 5.0]];
+        let states = states.map(|w| gas.conserved(w.into()));
+        for flux in [IdealGas::flux_rusanov as Flux, IdealGas::flux_hllc] {
+            for left in states {
+                assert_close(flux(&gas, left, left, N), gas.primitive(left).flux(left, N));
+                for right in states {
+                    assert_close(flux(&gas, left, right, N), flux(&gas, right, left, N * -1.0) * -1.0);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn hllc_is_exact_for_a_contact_and_upwind_in_supersonic_flow() {
+        let gas = IdealGas::default();
+        for (left, right) in [
+            ([1.0, 0.5, 1.0, 0.0, 1.0], [0.1, 0.5, -2.0, 0.0, 1.0]),
+            ([1.0, 9.0, 0.0, 0.0, 1.0], [2.0, 8.0, 1.0, 0.0, 3.0]),
+        ] {
+            let (left, right) = (gas.conserved(left.into()), gas.conserved(right.into()));
+            assert_close(gas.flux_hllc(left, right, N), gas.primitive(left).flux(left, N));
+        }
+    }
+}
