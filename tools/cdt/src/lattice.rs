@@ -1,0 +1,27 @@
+//! The two lattices of inner points.
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lattice {
+    /// Body-centred cubic: one well-shaped tetrahedron throughout
+    Bcc,
+    /// Cubic: six tetrahedra to a cube
+    Cubic,
+}
+
+impl Lattice {
+    /// The side of a cube, in sizes, that gives one point per size cubed.
+    pub fn side(self) -> f64 {
+        match self {
+            // The cube root of 2, written out so that it does not depend on the platform's `cbrt`.
+            Self::Bcc => 1.259_921_049_894_873_2,
+            Self::Cubic => 1.0,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bcc => "bcc",
+            Self::Cubic => "cubic",
+        }
+    }
+}
