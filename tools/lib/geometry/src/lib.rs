@@ -1,8 +1,10 @@
 //! Vectors and the measures of triangles and tetrahedra.
 
+mod box_tree;
 mod morton;
 mod simplex;
 
+pub use box_tree::{Bounds, BoxTree};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
 

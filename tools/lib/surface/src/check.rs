@@ -1,0 +1,194 @@
+//! Whether a surface encloses a volume: closed, a manifold, and nowhere crossing itself.
+
+use std::fmt;
+
+use geometry::{Bounds, BoxTree, Vec3, place};
+
+use crate::Surface;
+use crate::crossing::{cross, has_area};
+
+/// The search for crossing pairs stops here, so that a hopeless file is refused quickly too.
+const MAX_PAIRS: usize = 100_000;
+const PLACES_SHOWN: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Open = 1,
+    NonManifold,
+    Pinched,
+    ZeroArea,
+    Crossing,
+}
+
+impl Kind {
+    /// The names for one and for several, and the cure.
+    fn words(self) -> [&'static str; 3] {
+        match self {
+            Self::Open => ["open edge", "open edges", "close the holes, or add the files that close them"],
+            Self::NonManifold => [
+                "non-manifold edge",
+                "non-manifold edges",
+                "remove inner walls and repeated triangles, and part or unite bodies that touch",
+            ],
+            Self::Pinched => {
+                ["pinched vertex", "pinched vertices", "part or unite the bodies that touch there"]
+            }
+            Self::ZeroArea => {
+                ["zero-area triangle", "zero-area triangles", "export the surface again without them"]
+            }
+            Self::Crossing => [
+                "pair of self-intersecting triangles",
+                "pairs of self-intersecting triangles",
+                "unite the bodies that overlap, or repair the surface",
+            ],
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Finding {
+    kind: Kind,
+    count: usize,
+    places: Vec<Vec3>,
+    triangles: Vec<u32>,
+}
+
+impl Finding {
+    fn new(kind: Kind) -> Self {
+        Self { kind, count: 0, places: Vec::new(), triangles: Vec::new() }
+    }
+
+    fn add(&mut self, at: Vec3, triangles: impl IntoIterator<Item = u32>) {
+        self.count += 1;
+        if self.places.len() < PLACES_SHOWN && !self.places.contains(&at) {
+            self.places.push(at);
+        }
+        self.triangles.extend(triangles);
+    }
+}
+
+/// Why a surface encloses no volume, and where.
+#[derive(Debug)]
+pub struct Defects {
+    findings: Vec<Finding>,
+    /// The corners of each offending triangle, once for each kind of fault that it has.
+    offenders: Vec<([Vec3; 3], Kind)>,
+}
+
+impl Defects {
+    /// The offending triangles, each with its fault: 1 open, 2 non-manifold, 3 pinched, 4 zero area, 5 crossing.
+    pub fn triangles(&self) -> impl Iterator<Item = ([Vec3; 3], u32)> {
+        self.offenders.iter().map(|&(corners, kind)| (corners, kind as u32))
+    }
+}
+
+impl fmt::Display for Defects {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "the surface does not enclose a volume:")?;
+        if self.findings.is_empty() {
+            write!(out, " it has no triangle with three different corners")?;
+        }
+        for Finding { kind, count, places, .. } in &self.findings {
+            let [one, several, cure] = kind.words();
+            let name = if *count == 1 { one } else { several };
+            let bound = if *kind == Kind::Crossing && *count == MAX_PAIRS { "at least " } else { "" };
+            let more = if *count > places.len() { ", ..." } else { "" };
+            let places: Vec<String> = places.iter().map(|&at| place(at)).collect();
+            write!(out, "\n  {bound}{count} {name}, at {}{more}: {cure}", places.join(", "))?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Defects {}
+
+impl Surface {
+    /// Checks a welded surface with exact predicates.
+    pub fn check(&self) -> Result<(), Defects> {
+        let mut findings = Vec::from(self.faults_of_connection());
+        findings.extend(self.faults_of_position());
+        findings.retain(|finding| finding.count > 0);
+        if findings.is_empty() && !self.triangles.is_empty() {
+            return Ok(());
+        }
+        let mut offenders = Vec::new();
+        for finding in &mut findings {
+            finding.triangles.sort_unstable();
+            finding.triangles.dedup();
+            offenders.extend(finding.triangles.iter().map(|&index| (self.triangle(index).0, finding.kind)));
+        }
+        Err(Defects { findings, offenders })
+    }
+
+    fn faults_of_connection(&self) -> [Finding; 3] {
+        let [mut open, mut non_manifold, mut pinched] =
+            [Kind::Open, Kind::NonManifold, Kind::Pinched].map(Finding::new);
+        let corners = self.triangles.as_flattened();
+        // Corners at one point are joined across edges; a point left with two such fans is pinched.
+        let mut fans = Partition::new(corners.len());
+        let corner_at = |side: u32, point: u32| {
+            if corners[side as usize] == point { side } else { side - side % 3 + (side + 1) % 3 }
+        };
+        for sides in self.sorted_sides().chunk_by(|a, b| a.0 == b.0) {
+            let (ends, first) = sides[0];
+            for &(_, side) in &sides[1..] {
+                ends.iter().for_each(|&end| fans.join(corner_at(first, end), corner_at(side, end)));
+            }
+            if sides.len() != 2 {
+                let middle = 0.5 * (self.points[ends[0] as usize] + self.points[ends[1] as usize]);
+                let finding = if sides.len() == 1 { &mut open } else { &mut non_manifold };
+                finding.add(middle, sides.iter().map(|side| side.1 / 3));
+            }
+        }
+        let mut fan_counts = vec![0_u32; self.points.len()];
+        for (corner, &point) in (0..).zip(corners) {
+            fan_counts[point as usize] += u32::from(fans.root(corner) == corner);
+        }
+        for (&point, _) in self.points.iter().zip(&fan_counts).filter(|&(_, &count)| count > 1) {
+            pinched.add(point, []);
+        }
+        let at_pinch = (0..).zip(corners).filter(|&(_, &point)| fan_counts[point as usize] > 1);
+        pinched.triangles.extend(at_pinch.map(|(corner, _)| corner / 3));
+        [open, non_manifold, pinched]
+    }
+
+    fn faults_of_position(&self) -> [Finding; 2] {
+        let [mut zero_area, mut crossing] = [Kind::ZeroArea, Kind::Crossing].map(Finding::new);
+        let (proper, flat): (Vec<u32>, _) =
+            self.indices().partition(|&index| has_area(&self.triangle(index)));
+        flat.into_iter().for_each(|index| zero_area.add(self.triangle(index).centroid(), [index]));
+        let tree = BoxTree::new(proper.iter().map(|&index| Bounds::of(self.triangle(index).0)));
+        tree.overlapping_pairs(|first, second| {
+            let pair = [proper[first as usize], proper[second as usize]];
+            if cross(&self.points, self.triangles[pair[0] as usize], self.triangles[pair[1] as usize]) {
+                let [a, b] = pair.map(|index| Bounds::of(self.triangle(index).0));
+                crossing.add(Bounds { low: a.low.sup(&b.low), high: a.high.inf(&b.high) }.centre(), pair);
+            }
+            crossing.count < MAX_PAIRS
+        });
+        [zero_area, crossing]
+    }
+}
+
+/// Disjoint sets of the numbers below a count.
+struct Partition(Vec<u32>);
+
+impl Partition {
+    fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    fn root(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            let grandparent = self.0[self.0[member as usize] as usize];
+            self.0[member as usize] = grandparent;
+            member = grandparent;
+        }
+        member
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}

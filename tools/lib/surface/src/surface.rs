@@ -1,0 +1,60 @@
+use geometry::{Bounds, Triangle, Vec3};
+
+/// Triangles in named patches. Their winding means nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Surface {
+    pub points: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    /// The patch of each triangle.
+    pub tags: Vec<u32>,
+    pub patches: Vec<String>,
+}
+
+impl Surface {
+    /// Adds the triangles of another surface. Patches of the same name become one.
+    pub fn append(&mut self, other: Self) {
+        let offset = self.points.len() as u32;
+        let tags: Vec<u32> = other.patches.into_iter().map(|name| self.tag_for(name)).collect();
+        self.points.extend(other.points);
+        self.triangles.extend(other.triangles.iter().map(|corners| corners.map(|point| point + offset)));
+        self.tags.extend(other.tags.iter().map(|&tag| tags[tag as usize]));
+    }
+
+    fn tag_for(&mut self, name: String) -> u32 {
+        self.patches.iter().position(|patch| *patch == name).unwrap_or_else(|| {
+            self.patches.push(name);
+            self.patches.len() - 1
+        }) as u32
+    }
+
+    #[inline]
+    pub fn triangle(&self, index: u32) -> Triangle {
+        let [a, b, c] = self.triangles[index as usize];
+        Triangle([self.points[a as usize], self.points[b as usize], self.points[c as usize]])
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.points.iter().copied())
+    }
+
+    pub fn area(&self) -> f64 {
+        self.indices().map(|index| self.triangle(index).area()).sum()
+    }
+
+    pub(crate) fn indices(&self) -> std::ops::Range<u32> {
+        0..self.triangles.len() as u32
+    }
+
+    /// Every side of every triangle as its two points, lower first, and `3 * triangle + corner` of the corner
+    /// that it starts from. They are sorted, so the sides of one edge stand together.
+    pub(crate) fn sorted_sides(&self) -> Vec<([u32; 2], u32)> {
+        let mut sides = Vec::with_capacity(3 * self.triangles.len());
+        for &[a, b, c] in &self.triangles {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                sides.push(([from.min(to), from.max(to)], sides.len() as u32));
+            }
+        }
+        sides.sort_by_key(|&([a, b], _)| u64::from(a) << 32 | u64::from(b));
+        sides
+    }
+}
