@@ -1,1 +1,89 @@
-//! The case file of polyader.
+//! The case file: the gas, the flow at the start and on the boundary, and how to step it.
+//!
+//! Each section has a module that turns its [`Table`](table::Table) into plain data.
+
+mod boundary;
+mod define;
+mod document;
+mod flow;
+mod gas;
+mod scheme;
+mod table;
+#[cfg(test)]
+mod tests;
+mod time;
+
+use anyhow::Result;
+use formats::{Gas, Hash};
+
+pub use boundary::Boundary;
+pub use define::CellSizes;
+pub use expression::{Expression, Input, Program, Scope, Scratch};
+pub use scheme::{ArtificialViscosity, Flux, Integration, Predictor, Scheme};
+pub use time::Time;
+
+use boundary::Conditions;
+use document::Document;
+
+/// The inputs of every flow and boundary value.
+pub const SPACE_TIME: [&str; 4] = ["x", "y", "z", "t"];
+/// The outputs of a flow.
+pub const PRIMITIVE: [&str; 5] = ["rho", "u", "v", "w", "p"];
+/// The inputs of the source.
+pub const LOCAL: [&str; 9] = ["x", "y", "z", "t", "rho", "u", "v", "w", "p"];
+
+/// A case, checked and compiled for a mesh with certain cell sizes.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The file's name, for messages.
+    pub name: String,
+    pub gas: Gas,
+    /// From [`SPACE_TIME`] to [`PRIMITIVE`].
+    pub exact: Option<Program>,
+    /// Likewise. It is the exact flow when the file has no `[initial]`.
+    pub initial: Option<Program>,
+    /// From [`LOCAL`] to the rates of the five conserved values.
+    pub source: Option<Program>,
+    pub time: Time,
+    pub scheme: Scheme,
+    /// The names of `[define]` and the built-in ones, to compile further expressions with.
+    pub scope: Scope,
+    /// Identifies all that shapes the flow. Layout, comments and the end time do not.
+    pub hash: Hash,
+    conditions: Conditions,
+}
+
+impl Case {
+    pub fn read(input: &cli::Input, sizes: CellSizes) -> Result<Self> {
+        Self::parse(&input.bytes()?, &input.to_string(), sizes)
+    }
+
+    pub fn parse(bytes: &[u8], name: &str, sizes: CellSizes) -> Result<Self> {
+        let document = Document::decode(bytes, name)?;
+        let tree = document.parse()?;
+        let root = table::Table::root(&document, &tree);
+        root.allow(&["gas", "define", "exact", "initial", "source", "boundary", "time", "scheme"])?;
+
+        let scope = define::read(&root.section("define")?, &root.section("gas")?, sizes)?;
+        let gas = gas::read(&root.section("gas")?, &scope)?;
+        let exact = flow::read(&root.section("exact")?, &scope)?;
+        let initial = flow::read(&root.section("initial")?, &scope)?.or_else(|| exact.clone());
+        let source = flow::read_source(&root.section("source")?, &scope)?;
+        let conditions = Conditions::read(&root.section("boundary")?, &scope, exact.as_ref())?;
+        let time = Time::read(&root.section("time")?, &scope)?;
+        let scheme = Scheme::read(&root.section("scheme")?, &scope)?;
+
+        let meaning = (gas, &initial, &source, &conditions.by_patch, Time { end: None, ..time }, scheme);
+        let hash = Hash::of(format!("{meaning:?}").as_bytes());
+        Ok(Self { name: name.into(), gas, exact, initial, source, time, scheme, scope, hash, conditions })
+    }
+
+    /// The condition on each patch. A patch without one, or a condition without a patch, is an error.
+    pub fn boundaries(
+        &self,
+        patches: &[String],
+        is_periodic: impl Fn(usize) -> bool,
+    ) -> Result<Vec<Boundary>> {
+        self.conditions.on(patches, is_periodic, &self.name)
+    }
+}

@@ -1,0 +1,176 @@
+//! `[boundary.NAME]`
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+use expression::{Program, Scope};
+
+use crate::SPACE_TIME;
+use crate::flow::STATE;
+use crate::table::{Bound, Table};
+
+/// The condition on a patch. Every program takes [`SPACE_TIME`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Boundary {
+    /// The mesh joins the patch to another.
+    Periodic,
+    /// Gives `rho u v w p`. The type `exact` is this too.
+    State(Program),
+    SlipWall,
+    NoSlipWall {
+        /// Gives `u v w`.
+        velocity: Program,
+        /// Without it the wall is adiabatic.
+        temperature: Option<Program>,
+    },
+    /// Gives `rho u v w p`.
+    FarField(Program),
+    Inflow {
+        /// Gives the total pressure and the total temperature.
+        totals: Program,
+        /// Gives `u v w`, of any length. Without it the flow enters along the normal.
+        direction: Option<Program>,
+    },
+    /// Gives `p`. Without it the outflow is supersonic.
+    Outflow(Option<Program>),
+}
+
+#[derive(Clone, Copy)]
+enum Type {
+    Exact,
+    State,
+    SlipWall,
+    NoSlipWall,
+    FarField,
+    Inflow,
+    Outflow,
+}
+
+/// Each type's keyword, and the keys that it takes.
+const TYPES: [(&str, (Type, &[&str])); 7] = [
+    ("exact", (Type::Exact, &["type"])),
+    ("state", (Type::State, &["type", "rho", "u", "v", "w", "p"])),
+    ("slip-wall", (Type::SlipWall, &["type"])),
+    ("no-slip-wall", (Type::NoSlipWall, &["type", "u", "v", "w", "temperature"])),
+    ("far-field", (Type::FarField, &["type", "rho", "u", "v", "w", "p"])),
+    ("inflow", (Type::Inflow, &["type", "total_pressure", "total_temperature", "u", "v", "w"])),
+    ("outflow", (Type::Outflow, &["type", "p"])),
+];
+const VELOCITY: [(&str, Bound); 3] = [("u", Bound::Any), ("v", Bound::Any), ("w", Bound::Any)];
+const TOTALS: [(&str, Bound); 2] =
+    [("total_pressure", Bound::POSITIVE), ("total_temperature", Bound::POSITIVE)];
+const DEFAULT: &str = "default";
+
+impl Boundary {
+    fn read(table: &Table, scope: &Scope, exact: Option<&Program>) -> Result<Self> {
+        if table.get("type").is_none() {
+            // A misspelt `type` is better told as such than as a missing one.
+            let mut keys: Vec<_> = TYPES.iter().flat_map(|(_, (_, keys))| *keys).copied().collect();
+            keys.sort_unstable();
+            keys.dedup();
+            table.allow(&keys)?;
+        }
+        let type_entry = table.require("type")?;
+        if type_entry.choice(&[("periodic", ())]).is_ok() {
+            return Err(
+                type_entry.error("cannot be periodic: join the patches with `subgrid --periodic A=B`")
+            );
+        }
+        let (kind, keys) = type_entry.choice(&TYPES)?;
+        table.allow(keys)?;
+        let program = |keys: &[(&str, Bound)]| table.program(scope, &SPACE_TIME, keys);
+        let if_given = |keys: &[(&str, Bound)]| {
+            keys.iter().any(|(key, _)| table.get(key).is_some()).then(|| program(keys)).transpose()
+        };
+        Ok(match kind {
+            Type::Exact => {
+                Self::State(exact.cloned().ok_or_else(|| table.error("needs an [exact] section"))?)
+            }
+            Type::State => Self::State(program(&STATE)?),
+            Type::SlipWall => Self::SlipWall,
+            Type::NoSlipWall => Self::NoSlipWall {
+                velocity: program(&VELOCITY)?,
+                temperature: if_given(&[("temperature", Bound::POSITIVE)])?,
+            },
+            Type::FarField => Self::FarField(program(&STATE)?),
+            Type::Inflow => match if_given(&VELOCITY)? {
+                Some(direction) if (0..3).all(|axis| direction.constant(axis) == Some(0.0)) => {
+                    return Err(
+                        table.error("has a direction `u v w` of no length; leave it out for the normal")
+                    );
+                }
+                direction => Self::Inflow { totals: program(&TOTALS)?, direction },
+            },
+            Type::Outflow => Self::Outflow(if_given(&[("p", Bound::POSITIVE)])?),
+        })
+    }
+}
+
+/// The conditions as the file names them, not yet matched with a mesh.
+#[derive(Clone, Debug, Default)]
+pub struct Conditions {
+    pub by_patch: BTreeMap<String, Boundary>,
+    places: BTreeMap<String, String>,
+}
+
+impl Conditions {
+    pub fn read(section: &Table, scope: &Scope, exact: Option<&Program>) -> Result<Self> {
+        let mut conditions = Self::default();
+        for entry in section.entries() {
+            let Ok(table) = entry.table() else {
+                return Err(entry.error("belongs under [boundary.NAME] or [boundary.default]"));
+            };
+            conditions.by_patch.insert(entry.key.into(), Boundary::read(&table, scope, exact)?);
+            conditions.places.insert(entry.key.into(), entry.place());
+        }
+        Ok(conditions)
+    }
+
+    pub fn on(
+        &self,
+        patches: &[String],
+        is_periodic: impl Fn(usize) -> bool,
+        file: &str,
+    ) -> Result<Vec<Boundary>> {
+        let listing = || {
+            let entry =
+                |(patch, name)| format!("`{name}`{}", if is_periodic(patch) { " (periodic)" } else { "" });
+            format!(
+                "the mesh has the patches {}",
+                patches.iter().enumerate().map(entry).collect::<Vec<_>>().join(", ")
+            )
+        };
+        let mut default = self.by_patch.get(DEFAULT);
+        for (name, place) in &self.places {
+            match patches.iter().position(|patch| patch == name) {
+                Some(patch) if is_periodic(patch) => {
+                    cli::warn(format_args!(
+                        "{place}: `{name}` is periodic in this mesh, so its condition is not used"
+                    ));
+                }
+                Some(_) => {}
+                None if name.eq_ignore_ascii_case(DEFAULT) => default = default.or(self.by_patch.get(name)),
+                None => {
+                    let suggestion =
+                        text::suggestion(name, patches.iter().map(String::as_str).chain([DEFAULT]));
+                    bail!("{place}: there is no patch `{name}`; {}{suggestion}", listing());
+                }
+            }
+        }
+        let (mut boundaries, mut bare) = (Vec::new(), Vec::new());
+        for (patch, name) in patches.iter().enumerate() {
+            match self.by_patch.get(name).or(default) {
+                _ if is_periodic(patch) => boundaries.push(Boundary::Periodic),
+                Some(boundary) => boundaries.push(boundary.clone()),
+                None => bare.push(name.as_str()),
+            }
+        }
+        ensure!(
+            bare.is_empty(),
+            "{file} has no condition for `{}`; add [boundary.NAME] for each, or [boundary.default]; {}",
+            bare.join("`, `"),
+            listing()
+        );
+        Ok(boundaries)
+    }
+}

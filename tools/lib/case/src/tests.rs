@@ -1,0 +1,169 @@
+use anyhow::Result;
+
+use crate::{Boundary, Case, CellSizes, Flux, Scheme, Time};
+
+const NOZZLE: &str = r#"# Every section.
+[gas]
+gamma = "5/3"
+viscosity = "1/reynolds"
+prandtl = 0.7
+reference_temperature = 273
+sutherland_temperature = 110.4
+
+[define]
+reynolds = 1e3
+drag = "-rho*u"
+
+[exact]
+rho = "1 + x*t"
+v = "h_max - h_min"
+p = "gamma"
+
+[source]
+rho_u = "drag"
+
+[boundary.entrée gauche]
+type = "inflow"
+total_pressure = "2 + t"
+total_temperature = 1
+u = 1
+
+[boundary.exit]
+type = "outflow"
+
+[boundary.default]
+type = "exact"
+
+[time]
+end = 0.5
+
+[scheme]
+flux = "hllc"
+limiter = true
+time_order = 2
+"#;
+
+fn parse(bytes: impl AsRef<[u8]>) -> Result<Case> {
+    Case::parse(bytes.as_ref(), "case.toml", CellSizes { min: 0.25, max: 1.0 })
+}
+
+fn boundaries(text: &str, patches: &[&str]) -> Result<Vec<Boundary>> {
+    let names: Vec<_> = patches.iter().map(|&name| name.to_owned()).collect();
+    parse(text)?.boundaries(&names, |patch| patches[patch].starts_with('z'))
+}
+
+#[test]
+fn reads_every_section() {
+    let case = parse(NOZZLE).unwrap();
+    assert_eq!(
+        (case.gas.gamma, case.gas.viscosity, case.gas.sutherland),
+        (5.0 / 3.0, 1e-3, Some([273.0, 110.4]))
+    );
+    assert_eq!(case.initial.unwrap().at(&[2.0, 0.0, 0.0, 3.0]), [7.0, 0.0, 0.75, 0.0, 5.0 / 3.0]);
+    let local = [0.0, 0.0, 0.0, 0.0, 2.0, 3.0, 0.0, 0.0, 1.0];
+    assert_eq!(case.source.unwrap().at(&local), [0.0, -6.0, 0.0, 0.0, 0.0]);
+    assert_eq!(case.time, Time { end: Some(0.5), cfl: 0.9, local_stepping: true });
+    assert_eq!(
+        case.scheme,
+        Scheme { flux: Flux::Hllc, limiter: true, time_order: Some(2), ..Scheme::default() }
+    );
+    assert!(parse("").unwrap().source.is_none());
+}
+
+#[test]
+fn matches_conditions_with_patches() {
+    let found = boundaries(NOZZLE, &["exit", "zmin", "wall", "entrée gauche"]).unwrap();
+    let exact = Boundary::State(parse(NOZZLE).unwrap().exact.unwrap());
+    assert_eq!(found[..3], [Boundary::Outflow(None), Boundary::Periodic, exact]);
+    let Boundary::Inflow { totals, direction: Some(direction) } = &found[3] else { panic!("{:?}", found[3]) };
+    assert_eq!((totals.at(&[1.0; 4]), direction.at(&[1.0; 4])), ([3.0, 1.0], [1.0, 0.0, 0.0]));
+
+    let misspelt = boundaries(NOZZLE, &["entrée gauche", "exits", "zmin"]).unwrap_err().to_string();
+    assert!(misspelt.contains("line 27") && misspelt.ends_with("`zmin` (periodic); did you mean `exits`?"));
+    let bare = boundaries("", &["a", "zmin", "b"]).unwrap_err().to_string();
+    assert!(bare.contains("no condition for `a`, `b`;"), "{bare}");
+}
+
+#[test]
+fn the_hash_follows_the_meaning() {
+    let hash = |from: &str, to: &str| parse(NOZZLE.replace(from, to)).unwrap().hash;
+    let original = parse(NOZZLE).unwrap().hash;
+    for (from, to) in
+        [("Every", "\n\n# All"), ("end = 0.5", "end = 9\ncfl = 0.9"), ("reynolds", "re"), (" + ", "+")]
+    {
+        assert_eq!(hash(from, to), original, "{to}");
+    }
+    for (from, to) in [
+        ("1e3", "2e3"),
+        ("x*t", "y*t"),
+        ("-rho", "rho"),
+        ("exit", "out"),
+        ("hllc", "rusanov"),
+        ("2 + t", "3"),
+    ] {
+        assert_ne!(hash(from, to), original, "{to}");
+    }
+}
+
+#[test]
+fn other_spellings_mean_the_same() {
+    let respelt = [
+        ("[gas]", "[GAS]"),
+        ("flux = \"hllc\"", "FLUX\t=\t\"HLLC\""),
+        ("true", "TRUE"),
+        ("1e3", "1.D3"),
+        ("0.7", ".7 # air"),
+    ];
+    let text = respelt.iter().fold(NOZZLE.replace('\n', "\r\n"), |text, (from, to)| text.replace(from, to));
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(parse(utf16).unwrap().hash, parse(NOZZLE).unwrap().hash);
+}
+
+#[test]
+fn mistakes_are_placed_and_cured() {
+    let mistakes = [
+        ("viscosity", "viscocity", 4, "did you mean `viscosity`?"),
+        ("[scheme]", "[sheme]", 36, "did you mean `scheme`?"),
+        ("\"hllc\"", "\"hlc\"", 37, "did you mean `hllc`?"),
+        ("type = \"outflow\"", "typ = \"outflow\"", 28, "did you mean `type`?"),
+        ("1/reynolds", "1/reynold", 4, "`viscosity`, column 3: unknown name `reynold`"),
+        ("\"5/3\"", "1", 3, "above 1"),
+        ("\"5/3\"", "5/3", 3, "go in quotes"),
+        ("0.7", "0,7", 5, "decimals take a point"),
+        ("0.7", "nan", 5, "finite"),
+        ("end = 0.5", "end = \"x\"", 34, "constant"),
+        ("end = 0.5", "end = 0.5\nEND = 1", 34, "twice"),
+        ("time_order = 2", "time_order = 2.5", 39, "from 1 to 7"),
+        ("p = \"gamma\"", "", 13, "[exact] needs `p`"),
+        ("p = \"gamma\"", "p = \"-gamma\"", 16, "positive"),
+        ("reference_temperature = 273", "", 2, "both"),
+        ("reynolds = 1e3", "t = 1", 10, "built in"),
+        ("-rho*u", "2*drag", 11, "cycle: drag → drag"),
+        ("[exact]", "[initial]", 30, "needs an [exact] section"),
+        ("\"outflow\"", "\"periodic\"", 28, "subgrid --periodic"),
+        ("u = 1", "u = 0", 21, "no length"),
+    ];
+    for (from, to, line, words) in mistakes {
+        let message = format!("{:#}", parse(NOZZLE.replace(from, to)).unwrap_err());
+        assert!(
+            message.starts_with(&format!("case.toml, line {line}: ")) && message.contains(words),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    for opening in ["a = [", "a = {", "a."] {
+        assert!(parse(format!("a = {}", opening.repeat(100_000))).is_err());
+        assert!(parse(format!("{}a = 1", opening.repeat(100_000))).is_err());
+    }
+}
+
+#[test]
+fn fuzz_case_files() {
+    text::fuzz(&[NOZZLE], |bytes| match parse(bytes) {
+        Ok(case) => assert!(case.gas.gamma > 1.0 && case.time.cfl > 0.0),
+        Err(error) => assert!(format!("{error:#}").starts_with("case.toml")),
+    });
+}
