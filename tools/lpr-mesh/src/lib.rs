@@ -1,9 +1,77 @@
 //! The polyader stage that turns tetrahedra into polyhedra.
 
-#[derive(clap::Parser)]
-#[command(name = "lpr-mesh", version)]
-pub struct Args {}
+mod agglomerate;
+mod merge;
+mod replace;
+mod tets;
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this stage is not built yet")
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+use cli::{Input, Output, Threads, Usage};
+use formats::Cells;
+
+use crate::tets::Tets;
+
+/// Turn the tetrahedra of a mesh into polyhedra; other cells pass through
+#[derive(clap::Parser)]
+#[command(
+    name = "lpr-mesh",
+    version,
+    after_help = "Example:\n  cdt wing.stl --size 0.05 | lpr-mesh --strategy merge -o wing.cells"
+)]
+pub struct Args {
+    /// The .cells file to read
+    #[arg(default_value = "-")]
+    input: Input,
+    /// The .cells file to write
+    #[arg(short, long, default_value = "-", value_name = "FILE")]
+    output: Output,
+    /// How cells are formed
+    #[arg(long, value_enum, default_value_t = Strategy::Lpr)]
+    strategy: Strategy,
+    /// Follow the paper to the letter: vertices and edges in file order, barycentres as apexes
+    #[arg(long)]
+    plain: bool,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Strategy {
+    /// Local polyhedral replacement: cut a polyhedron out round a vertex
+    Lpr,
+    /// Join the tetrahedra round a vertex
+    Vertex,
+    /// Join the tetrahedra round an edge
+    Edge,
+    /// Gather all tetrahedra into cells of up to six; the fastest to solve on
+    Merge,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    if args.plain && args.strategy == Strategy::Merge {
+        bail!(Usage("--plain is for the strategies of the paper: lpr, vertex and edge".into()));
+    }
+    args.output.check_binary([&args.input])?;
+    args.threads.start()?;
+    let mesh = args.input.read::<Cells>()?;
+    let tets = Tets::of(&mesh).with_context(|| args.input.to_string())?;
+    let result = match args.strategy {
+        Strategy::Lpr => replace::replace(&tets, args.plain),
+        Strategy::Vertex => tets.joined(&agglomerate::round_vertices(&tets)),
+        Strategy::Edge => tets.joined(&agglomerate::round_edges(&tets)),
+        Strategy::Merge => tets.joined(&merge::merge(&tets)),
+    };
+
+    let strategy = args.strategy.to_possible_value().expect("no strategy is hidden");
+    let stage = cli::stage("lpr-mesh").option("strategy", strategy.get_name());
+    let stage = if args.plain { stage.option("plain", true) } else { stage };
+    args.output.write(&result, &mesh.followed_by(stage))?;
+    let left = result.faces_by_cell().iter().filter(|faces| faces.len() == 4).count();
+    cli::note(format_args!(
+        "lpr-mesh: {} cells from {}, of which {left} are tetrahedra",
+        result.cell_count(),
+        mesh.cell_count()
+    ));
+    Ok(())
 }

@@ -3,10 +3,12 @@
 mod box_tree;
 mod morton;
 mod simplex;
+mod step;
 
 pub use box_tree::{Bounds, BoxTree};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
+pub use step::{StepRate, deepest_point, tie_break};
 
 pub type Vec3 = nalgebra::Vector3<f64>;
 

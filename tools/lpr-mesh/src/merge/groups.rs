@@ -1,0 +1,99 @@
+//! A partition of the tetrahedra into face-connected groups.
+
+use std::cmp::Reverse;
+
+use arrayvec::ArrayVec;
+use geometry::StepRate;
+
+use super::MOST_TETS;
+use crate::tets::{NONE, Tets};
+
+pub type Group = ArrayVec<u32, MOST_TETS>;
+
+/// Loose tetrahedra are gathered to this size, which leaves room for stragglers and trades.
+const USUAL_TETS: usize = 5;
+
+pub struct Groups<'a> {
+    pub tets: &'a Tets<'a>,
+    rates: &'a [StepRate],
+    /// Each group goes by one of its members.
+    labels: Vec<u32>,
+}
+
+impl<'a> Groups<'a> {
+    pub fn new(tets: &'a Tets, rates: &'a [StepRate], labels: Vec<u32>) -> Self {
+        Self { tets, rates, labels }
+    }
+
+    pub fn into_labels(self) -> Vec<u32> {
+        self.labels
+    }
+
+    pub fn label(&self, tet: u32) -> u32 {
+        self.labels.get(tet as usize).copied().unwrap_or(NONE)
+    }
+
+    /// The members of a tetrahedron's group, starting with itself.
+    pub fn group_of(&self, tet: u32) -> Group {
+        let mut group = Group::from_iter([tet]);
+        let mut done = 0;
+        while let Some(&member) = group.get(done) {
+            for next in self.tets.neighbours(member) {
+                if self.label(next) == self.label(tet) && !group.contains(&next) {
+                    group.push(next);
+                }
+            }
+            done += 1;
+        }
+        group
+    }
+
+    pub fn form(&mut self, group: &[u32]) {
+        group.iter().for_each(|&tet| self.labels[tet as usize] = group[0]);
+    }
+
+    pub fn step_rate(&self, tet: u32) -> &StepRate {
+        &self.rates[tet as usize]
+    }
+
+    /// The step rate that a tetrahedron would have in a cell with `group`.
+    pub fn rate_in(&self, tet: u32, group: &[u32]) -> f64 {
+        self.step_rate(tet).with(self.tets.neighbours(tet).map(|next| !group.contains(&next)))
+    }
+
+    pub fn rate(&self, tet: u32) -> f64 {
+        self.step_rate(tet).with(self.tets.neighbours(tet).map(|next| self.label(next) != self.label(tet)))
+    }
+
+    /// Grows a group from each tetrahedron that has none, the worst first.
+    pub fn gather_loose(&mut self) {
+        let mut loose: Vec<u32> = self.tets.iter().filter(|&tet| self.label(tet) == NONE).collect();
+        loose.sort_by_cached_key(|&tet| Reverse(grade(self.rate_in(tet, &[]))));
+        for seed in loose {
+            if self.label(seed) == NONE {
+                let mut group = Group::from_iter([seed]);
+                while let Some(next) = self.best_addition(&group).filter(|_| group.len() < USUAL_TETS) {
+                    group.push(next);
+                }
+                self.form(&group);
+            }
+        }
+    }
+
+    /// The loose neighbour whose joining does most for the worst of the group and itself.
+    fn best_addition(&self, group: &[u32]) -> Option<u32> {
+        let neighbours = group.iter().flat_map(|&member| self.tets.neighbours(member));
+        let loose =
+            neighbours.filter(|next| *next != NONE && self.label(*next) == NONE && !group.contains(next));
+        loose.min_by_key(|&next| {
+            let grown: Group = group.iter().copied().chain([next]).collect();
+            grade(grown.iter().map(|&member| self.rate_in(member, &grown).powi(4)).sum())
+        })
+    }
+}
+
+/// Rounds a rate to about three digits, so that rounding noise does not tell congruent tetrahedra apart.
+pub fn grade(rate: f64) -> u32 {
+    // The odd factor keeps the round numbers of a lattice away from the steps.
+    ((rate * 1.013_579).to_bits() >> 43) as u32
+}

@@ -1,0 +1,140 @@
+//! A cell's surface, and its division into tetrahedra that share one apex.
+
+use geometry::{StepRate, Tet, Triangle, Vec3, deepest_point};
+
+use crate::faces::Faces;
+
+/// Beyond this step rate, relative to the cell's size, a tetrahedron is flat to within rounding.
+const FLAT: f64 = 1e12;
+
+/// Triangles of indices into a short list of points.
+#[derive(Clone, Default)]
+pub struct Surface {
+    pub points: Vec<Vec3>,
+    /// The numbers in the mesh of the first points; later ones are new.
+    pub ids: Vec<u32>,
+    /// Counter-clockwise as seen from outside.
+    pub triangles: Vec<[usize; 3]>,
+    /// The length in which rates are counted.
+    pub size: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Apex {
+    Corner(usize),
+    Inner(Vec3),
+}
+
+impl Surface {
+    pub fn of(faces: &Faces, cell: usize) -> Self {
+        let triangles_of = |face| faces.triangles(face).iter().map(move |&t| faces.outward(cell, face, t));
+        let triangles: Vec<[u32; 3]> = faces.of(cell).flat_map(triangles_of).collect();
+        let mut ids = triangles.as_flattened().to_vec();
+        ids.sort_unstable();
+        ids.dedup();
+        let points: Vec<Vec3> = ids.iter().map(|&id| faces.point(id)).collect();
+        let local = |triangle: &[u32; 3]| triangle.map(|id| ids.partition_point(|&other| other < id));
+        let size = points.iter().map(|point| (point - points[0]).amax()).fold(0.0, f64::max);
+        Self { triangles: triangles.iter().map(local).collect(), points, ids, size }
+    }
+
+    pub fn shape(&self, triangle: [usize; 3]) -> Triangle {
+        Triangle(triangle.map(|corner| self.points[corner]))
+    }
+
+    pub fn position(&self, apex: Apex) -> Vec3 {
+        match apex {
+            Apex::Corner(corner) => self.points[corner],
+            Apex::Inner(point) => point,
+        }
+    }
+
+    pub fn deepest(&self) -> Apex {
+        Apex::Inner(deepest_point(&self.triangles.iter().map(|&t| self.shape(t)).collect::<Vec<_>>()).0)
+    }
+
+    /// The triangles that do not touch the apex; each is the base of a tetrahedron.
+    pub fn bases(&self, apex: Apex) -> impl Iterator<Item = [usize; 3]> + Clone {
+        self.triangles.iter().copied().filter(move |base| !base.iter().any(|&c| apex == Apex::Corner(c)))
+    }
+
+    /// The step rate of the tetrahedron on a base, given which of its faces are exposed.
+    pub fn rate(&self, apex: Vec3, base: [usize; 3], exposed: [bool; 4]) -> f64 {
+        let [a, b, c] = self.shape(base).0;
+        let rate = StepRate::new(&Tet([apex, a, b, c]), self.size).with(exposed);
+        if rate < FLAT { rate / self.size } else { f64::INFINITY }
+    }
+
+    /// What the cone from `apex` costs to run, or infinity once that is sure to exceed `bound`.
+    pub fn cone_cost(&self, apex: Apex, bound: f64) -> f64 {
+        let weight = weight(self.bases(apex).count());
+        let touches = |t: &&[usize; 3]| t.iter().any(|&corner| apex == Apex::Corner(corner));
+        let is_rim = |a, b| self.triangles.iter().filter(touches).any(|t| t.contains(&a) && t.contains(&b));
+        let mut worst: f64 = 0.0;
+        for base @ [a, b, c] in self.bases(apex) {
+            let exposed = match apex {
+                Apex::Corner(_) => [true, is_rim(b, c), is_rim(c, a), is_rim(a, b)],
+                Apex::Inner(_) => [true, false, false, false],
+            };
+            worst = worst.max(weight * self.rate(self.position(apex), base, exposed));
+            if worst >= bound {
+                return f64::INFINITY;
+            }
+        }
+        if worst > 0.0 { worst } else { f64::INFINITY }
+    }
+
+    /// The cheapest cone and its cost, which is infinite if the surface is not star-shaped.
+    pub fn best_cone(&self) -> (Apex, f64) {
+        let mut best = (Apex::Corner(0), f64::INFINITY);
+        let consider = |apex, best: &mut (Apex, f64)| {
+            // The margin lets the first of equal cones win, whatever the rounding.
+            let cost = self.cone_cost(apex, best.1 * (1.0 - 1e-4));
+            if cost.is_finite() {
+                *best = (apex, cost);
+            }
+        };
+        self.corners_in_order().into_iter().for_each(|corner| consider(Apex::Corner(corner), &mut best));
+        if best.1 > self.least_inner_cost() {
+            consider(self.deepest(), &mut best);
+        }
+        best
+    }
+
+    /// No inner point lies deeper than the mean height of the cone from it, 3 V / S.
+    fn least_inner_cost(&self) -> f64 {
+        let area: f64 = self.triangles.iter().map(|&triangle| self.shape(triangle).area()).sum();
+        weight(self.triangles.len()) * area / self.volume()
+    }
+
+    pub fn volume(&self) -> f64 {
+        let moment = |triangle: Triangle| triangle.area_vector().dot(&(triangle.0[0] - self.points[0]));
+        self.triangles.iter().map(|&triangle| moment(self.shape(triangle))).sum::<f64>() / 3.0
+    }
+
+    /// The same order for every translated copy.
+    pub fn corners_in_order(&self) -> Vec<usize> {
+        let mut corners: Vec<usize> = (0..self.points.len()).collect();
+        let height = |corner: usize| geometry::tie_break(self.points[corner]);
+        corners.sort_unstable_by(|&a, &b| height(a).total_cmp(&height(b)));
+        corners
+    }
+
+    /// The tetrahedra of a cone. An inner apex joins the points.
+    pub fn cone(&mut self, apex: Apex) -> Vec<[usize; 4]> {
+        let tip = match apex {
+            Apex::Corner(corner) => corner,
+            Apex::Inner(point) => {
+                self.points.push(point);
+                self.points.len() - 1
+            }
+        };
+        self.bases(apex).map(|[a, b, c]| [tip, a, b, c]).collect()
+    }
+}
+
+/// A cell's own work is its tetrahedra times its step rate, but a high rate also slows the cells
+/// round it, so the count weighs less than the rate.
+pub fn weight(tets: usize) -> f64 {
+    (tets as f64).sqrt()
+}

@@ -1,0 +1,84 @@
+//! Divides one cell, once the triangles of its faces are settled.
+
+use anyhow::{Result, bail, ensure};
+use formats::Division;
+use geometry::{Tet, Vec3, tie_break};
+
+use crate::cone::{Apex, Surface};
+use crate::faces::Faces;
+
+/// Tetrahedra of indices into a short list of points.
+pub struct Solid {
+    pub points: Vec<Vec3>,
+    /// The numbers in the mesh of the first points; later ones are new.
+    pub ids: Vec<u32>,
+    pub tets: Vec<[usize; 4]>,
+}
+
+/// Errors read on from "cell 7 near (x, y, z)".
+pub fn divide(faces: &Faces, cell: usize) -> Result<Solid> {
+    let mut solid = match faces.mesh.division(cell) {
+        Division::Tets(tets) => Solid::given(faces, tets),
+        Division::Star(apex) => from_surface(Surface::of(faces, cell), Some((apex, faces.point(apex))))?,
+        _ => from_surface(Surface::of(faces, cell), None)?,
+    };
+    solid.put_in_order();
+    ensure!(
+        solid.tets.iter().all(|&tet| solid.shape(tet).volume() > 0.0),
+        "has a flat or inverted tetrahedron"
+    );
+    Ok(solid)
+}
+
+fn from_surface(mut surface: Surface, given_apex: Option<(u32, Vec3)>) -> Result<Solid> {
+    ensure!(surface.triangles.len() >= 4, "has too few faces to be closed");
+    let given = given_apex
+        .map(|(id, point)| (id, surface.ids.binary_search(&id).map_or(Apex::Inner(point), Apex::Corner)));
+    let tets = match given.filter(|&(_, apex)| surface.cone_cost(apex, f64::INFINITY).is_finite()) {
+        Some((id, apex)) => {
+            if let Apex::Inner(_) = apex {
+                surface.ids.push(id);
+            }
+            surface.cone(apex)
+        }
+        None if surface.triangles.len() == 4 => surface.cone(Apex::Corner(0)),
+        None => match surface.best_cone() {
+            (apex, cost) if cost.is_finite() => surface.cone(apex),
+            _ => bail!("is not star-shaped"),
+        },
+    };
+    Ok(Solid { points: surface.points, ids: surface.ids, tets })
+}
+
+impl Solid {
+    fn given(faces: &Faces, tets: &[[u32; 4]]) -> Self {
+        let mut ids = tets.as_flattened().to_vec();
+        ids.sort_unstable();
+        ids.dedup();
+        let tets = tets.iter().map(|tet| tet.map(|id| ids.partition_point(|&other| other < id))).collect();
+        Self { points: ids.iter().map(|&id| faces.point(id)).collect(), ids, tets }
+    }
+
+    pub fn shape(&self, tet: [usize; 4]) -> Tet {
+        Tet(tet.map(|corner| self.points[corner]))
+    }
+
+    /// Orders corners and tetrahedra by position, so that translated copies of a cell read the same.
+    fn put_in_order(&mut self) {
+        let heights: Vec<f64> = self.points.iter().map(|&point| tie_break(point)).collect();
+        for tet in &mut self.tets {
+            let mut is_mirrored = false;
+            for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+                if heights[tet[a]] > heights[tet[b]] {
+                    tet.swap(a, b);
+                    is_mirrored = !is_mirrored;
+                }
+            }
+            if is_mirrored {
+                tet.swap(2, 3);
+            }
+        }
+        let key = |tet: &[usize; 4]| tet.map(|corner| heights[corner]);
+        self.tets.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+    }
+}

@@ -1,0 +1,101 @@
+//! Splits a cell with too many tetrahedra into compact, face-connected parts.
+
+use geometry::{Tet, Vec3, tie_break};
+
+use crate::assemble::sorted;
+use crate::divide::Solid;
+
+/// The tetrahedra of one cell of the grid.
+pub struct Part {
+    pub tets: Vec<[usize; 4]>,
+    /// The tetrahedron, within the part, and the opposite corner of each boundary triangle.
+    pub sides: Vec<(usize, usize)>,
+}
+
+pub fn parts(solid: &Solid, max_tets: usize) -> Vec<Part> {
+    let (mut parts, mut pending) = (Vec::new(), vec![solid.tets.clone()]);
+    while let Some(tets) = pending.pop() {
+        let neighbours = neighbours(&tets);
+        let mut chosen = grow(&neighbours, 0, tets.len(), |_| 0.0);
+        if !chosen.contains(&false) {
+            if tets.len() <= max_tets {
+                let sides = (0..4 * tets.len()).map(|side| (side / 4, side % 4));
+                let sides = sides.filter(|&(tet, corner)| neighbours[tet][corner].is_none()).collect();
+                parts.push(Part { tets, sides });
+                continue;
+            }
+            let count = tets.len().div_ceil(max_tets);
+            chosen = one_end(solid, &tets, &neighbours, tets.len() * (count / 2) / count);
+        }
+        for side in [false, true] {
+            pending
+                .push(tets.iter().zip(&chosen).filter(|pair| *pair.1 == side).map(|pair| *pair.0).collect());
+        }
+    }
+    parts
+}
+
+type Neighbours = [Option<usize>; 4];
+
+/// The tetrahedron opposite each corner of each tetrahedron.
+pub fn neighbours(tets: &[[usize; 4]]) -> Vec<Neighbours> {
+    let side =
+        |index: usize| (sorted(Tet::FACES[index % 4].map(|corner| tets[index / 4][corner] as u32)), index);
+    let mut sides: Vec<_> = (0..4 * tets.len()).map(side).collect();
+    sides.sort_unstable();
+    let mut neighbours = vec![[None; 4]; tets.len()];
+    for same in sides.chunk_by(|a, b| a.0 == b.0) {
+        if let &[(_, a), (_, b)] = same {
+            neighbours[a / 4][a % 4] = Some(b / 4);
+            neighbours[b / 4][b % 4] = Some(a / 4);
+        }
+    }
+    neighbours
+}
+
+/// Marks about `count` tetrahedra at one end of the cell, by the cut that exposes the least thin tetrahedra.
+fn one_end(solid: &Solid, tets: &[[usize; 4]], neighbours: &[Neighbours], count: usize) -> Vec<bool> {
+    let shapes: Vec<Tet> = tets.iter().map(|&tet| solid.shape(tet)).collect();
+    let cut_along = |direction: Vec3| {
+        let height =
+            |tet: usize| direction.dot(&shapes[tet].centroid()) + 1e-3 * tie_break(shapes[tet].centroid());
+        let by_height = |a: &usize, b: &usize| height(*a).total_cmp(&height(*b));
+        let low = grow(neighbours, (0..tets.len()).min_by(by_height).unwrap_or(0), count, height);
+        // Pockets that the low end has closed off join it.
+        let top = (0..tets.len()).filter(|&tet| !low[tet]).max_by(by_height).unwrap_or(0);
+        let rest: Vec<_> =
+            neighbours.iter().map(|all| all.map(|next| next.filter(|&next| !low[next]))).collect();
+        grow(&rest, top, tets.len(), |_| 0.0)
+    };
+    let harm = |chosen: &[bool]| {
+        let is_cut = |side: &usize| {
+            neighbours[side / 4][side % 4].is_some_and(|next| chosen[next] != chosen[side / 4])
+        };
+        let rate = |side: usize| shapes[side / 4].face(side % 4).area() / shapes[side / 4].volume();
+        let smaller = chosen.iter().filter(|&&is| is).count().min(count);
+        (0..4 * tets.len()).filter(is_cut).map(rate).fold(0.0, f64::max) / smaller as f64
+    };
+    // One of each opposite pair of the 26 directions to the neighbours in a lattice.
+    let directions = (14..27)
+        .map(|k| Vec3::new(f64::from(k % 3), f64::from(k / 3 % 3), f64::from(k / 9)).add_scalar(-1.0));
+    let cuts = directions.map(cut_along).map(|chosen| (harm(&chosen), chosen));
+    cuts.reduce(|best, cut| if cut.0 < 0.999 * best.0 { cut } else { best }).expect("there are directions").1
+}
+
+/// Marks up to `count` tetrahedra that are connected to `seed`, taking the lowest within reach first.
+fn grow(neighbours: &[Neighbours], seed: usize, count: usize, height: impl Fn(usize) -> f64) -> Vec<bool> {
+    let (mut is_chosen, mut is_seen) = (vec![false; neighbours.len()], vec![false; neighbours.len()]);
+    is_seen[seed] = true;
+    let mut front = vec![(0.0, seed)];
+    for _ in 0..count {
+        let Some((_, tet)) = front.pop() else { break };
+        is_chosen[tet] = true;
+        for next in neighbours[tet].into_iter().flatten() {
+            if !std::mem::replace(&mut is_seen[next], true) {
+                let height = height(next);
+                front.insert(front.partition_point(|other| other.0 >= height), (height, next));
+            }
+        }
+    }
+    is_chosen
+}
