@@ -1,0 +1,199 @@
+//! L2 projection, cell by cell, with undershoots scaled away.
+
+use anyhow::{Result, ensure};
+use basis::{Lagrange, Rule};
+use cli::Progress;
+use formats::Ops;
+use geometry::{Tet, Vec3, place};
+use physics::{Conserved, IdealGas, Primitive};
+use rayon::prelude::*;
+
+type Values = Conserved<f64>;
+
+/// Density and pressure may fall to this share of the least that the flow has in the cell. A jump undershoots
+/// by more, and a smooth extremum by far less, even on a coarse mesh.
+const FLOOR: f64 = 0.5;
+const CELLS_PER_TASK: usize = 64;
+
+/// What is projected.
+pub trait Flow: Sync {
+    /// Working memory of one thread.
+    type Buffers: Default;
+
+    /// Appends the conserved values at each point.
+    fn sample(&self, points: &[Vec3], states: &mut Vec<Values>, buffers: &mut Self::Buffers) -> Result<()>;
+}
+
+pub struct Projection {
+    pub values: Vec<[f64; 5]>,
+    pub scaled_cells: usize,
+}
+
+pub fn project<F: Flow>(flow: &F, ops: &Ops, gas: IdealGas) -> Result<Projection> {
+    let projector = Projector::new(flow, ops, gas);
+    let (cells, starts) = (ops.grid.cell_count(), ops.node_starts());
+    let mut values = vec![[0.0; 5]; starts[cells]];
+    let mut rest = &mut values[..];
+    let tasks: Vec<_> = (0..cells)
+        .step_by(CELLS_PER_TASK)
+        .map(|first| first..cells.min(first + CELLS_PER_TASK))
+        .filter_map(|task| rest.split_off_mut(..starts[task.end] - starts[task.start]).zip(Some(task)))
+        .collect();
+    let progress = Progress::new("init", cells as u64);
+    let outcomes = tasks.into_par_iter().map_init(Workspace::default, |work, (values, task)| {
+        let mut scaled_cells = 0;
+        for cell in task.clone() {
+            scaled_cells += usize::from(projector.project_cell(cell, work)?);
+            let nodal = &mut values[starts[cell] - starts[task.start]..];
+            nodal.iter_mut().zip(&work.nodal).for_each(|(value, q)| *value = q.0);
+        }
+        progress.advance(task.len() as u64);
+        Ok(scaled_cells)
+    });
+    // Collected in order, so that the error reported does not depend on the threads.
+    let scaled_cells = outcomes.collect::<Vec<Result<usize>>>().into_iter().sum::<Result<_>>()?;
+    Ok(Projection { values, scaled_cells })
+}
+
+struct Projector<'a, F> {
+    flow: &'a F,
+    ops: &'a Ops,
+    gas: IdealGas,
+    rule: Rule<4>,
+    /// Per reference node, its polynomial times the weight at each point of the rule.
+    tests: Vec<Vec<f64>>,
+    /// Where the solver will evaluate the state: nodes, and quadrature points inside and on the faces.
+    check_points: Vec<[f64; 4]>,
+    /// Per check point, the value of each polynomial.
+    check_weights: Vec<Vec<f64>>,
+}
+
+#[derive(Default)]
+struct Workspace<Buffers> {
+    buffers: Buffers,
+    points: Vec<Vec3>,
+    samples: Vec<Values>,
+    moments: Vec<Values>,
+    nodal: Vec<Values>,
+    /// The projection at the check points.
+    checked: Vec<Values>,
+}
+
+impl<'a, F: Flow> Projector<'a, F> {
+    fn new(flow: &'a F, ops: &'a Ops, gas: IdealGas) -> Self {
+        let basis = Lagrange::tet(ops.degree);
+        let rule = Rule::of_degree(2 * ops.degree + 2);
+        let tested = rule.tested(&basis.interpolation(&rule.points));
+        let tests = tested.row_iter().map(|row| row.iter().copied().collect()).collect();
+
+        let mut check_points = [basis.points(), basis.rule().points].concat();
+        for [a, b, c] in Lagrange::triangle(ops.degree).rule().points {
+            check_points.extend([[0.0, a, b, c], [a, 0.0, b, c], [a, b, 0.0, c], [a, b, c, 0.0]]);
+        }
+        let check_weights = check_points.iter().map(|&point| basis.values(point).collect()).collect();
+        Self { flow, ops, gas, rule, tests, check_points, check_weights }
+    }
+
+    /// Leaves the cell's values in `work.nodal`, and tells whether they had to be scaled.
+    fn project_cell(&self, cell: usize, work: &mut Workspace<F::Buffers>) -> Result<bool> {
+        work.samples.clear();
+        self.sample(cell, self.rule.points.iter().copied(), work)?;
+        let mean = self.solve(cell, work);
+        ensure!(
+            self.gas.primitive(mean).is_physical(),
+            "the mean flow in the cell at {} has no positive density and pressure that 16 digits can hold",
+            place(work.points[0])
+        );
+        if self.is_nearly_flat(mean, &work.nodal) {
+            return Ok(false);
+        }
+
+        self.evaluate_at_check_points(cell, work);
+        if self.safe_share(mean, work) == 1.0 {
+            return Ok(false);
+        }
+        // A steep but smooth flow is lowest at the cell's edge, beyond the rule's points. Staying just inside
+        // keeps to this cell's side of a jump along a face.
+        let just_inside = |point: &[f64; 4]| point.map(|coordinate| coordinate + 1e-6 * (0.25 - coordinate));
+        self.sample(cell, self.check_points.iter().map(just_inside), work)?;
+        let share = self.safe_share(mean, work);
+        if share < 1.0 {
+            work.nodal.iter_mut().for_each(|q| *q = mean + (*q - mean) * share);
+        }
+        Ok(share < 1.0)
+    }
+
+    fn tets(&self, cell: usize) -> impl Iterator<Item = Tet> {
+        self.ops.grid.tets[cell].iter().map(|&tet| Tet::new(self.ops.grid.tet_points(tet)))
+    }
+
+    /// Adds the flow at these barycentric points of each tetrahedron to the samples.
+    fn sample(
+        &self,
+        cell: usize,
+        points: impl Iterator<Item = [f64; 4]> + Clone,
+        work: &mut Workspace<F::Buffers>,
+    ) -> Result<()> {
+        work.points.clear();
+        self.tets(cell).for_each(|tet| work.points.extend(points.clone().map(|point| tet.at(point))));
+        self.flow.sample(&work.points, &mut work.samples, &mut work.buffers)
+    }
+
+    /// Projects the samples, and returns their mean. Only their difference from the first one meets the mass
+    /// matrix, so a uniform flow stays exact however ill-conditioned that is.
+    fn solve(&self, cell: usize, work: &mut Workspace<F::Buffers>) -> Values {
+        let Workspace { samples, moments, nodal, .. } = work;
+        let (reference, count) = (samples[0], self.ops.node_count(cell));
+        let volume: f64 = self.tets(cell).map(|tet| tet.volume()).sum();
+        moments.clear();
+        moments.resize(count, Values::default());
+        let by_tet = samples.chunks(self.rule.points.len());
+        for ((tet, nodes), samples) in self.tets(cell).zip(self.ops.tet_nodes(cell)).zip(by_tet) {
+            let share = tet.volume() / volume;
+            for (&node, test) in nodes.iter().zip(&self.tests) {
+                moments[node as usize] += weighted_sum(test, samples.iter().map(|&q| q - reference)) * share;
+            }
+        }
+
+        nodal.clear();
+        let mut triangle = &self.ops.inverse_masses[self.ops.cell_shapes[cell] as usize];
+        for row in 0..count {
+            let entries;
+            (entries, triangle) = triangle.split_at(row + 1);
+            nodal.iter_mut().zip(entries).for_each(|(q, &entry)| *q += moments[row] * entry);
+            nodal.push(weighted_sum(entries, moments.iter().copied()));
+        }
+        nodal.iter_mut().for_each(|q| *q += reference);
+        reference + moments.iter().fold(Values::default(), |sum, &moment| sum + moment)
+    }
+
+    /// Whether the nodes are so near the mean that nothing between them can reach a floor.
+    fn is_nearly_flat(&self, mean: Values, nodal: &[Values]) -> bool {
+        // The Lebesgue constant of equally spaced nodes is below 2ᴺ. Pressure is concave, and so no lower
+        // between the nodes than at the worst of their deviations, amplified by that much in either direction.
+        let (Primitive { rho, p, .. }, gain) = (self.gas.primitive(mean), f64::from(1 << self.ops.degree));
+        nodal.iter().flat_map(|&q| [gain, -gain].map(|gain| mean + (q - mean) * gain)).all(|q| {
+            let extreme = self.gas.primitive(q);
+            extreme.rho >= FLOOR * rho && extreme.p >= FLOOR * p
+        })
+    }
+
+    fn evaluate_at_check_points(&self, cell: usize, work: &mut Workspace<F::Buffers>) {
+        work.checked.clear();
+        for nodes in self.ops.tet_nodes(cell) {
+            let nodal = nodes.iter().map(|&node| work.nodal[node as usize]);
+            work.checked.extend(self.check_weights.iter().map(|weights| weighted_sum(weights, nodal.clone())));
+        }
+    }
+
+    /// How much of its deviation from the mean the projection may keep.
+    fn safe_share(&self, mean: Values, work: &Workspace<F::Buffers>) -> f64 {
+        let physical = work.samples.iter().chain([&mean]).map(|&q| self.gas.primitive(q)).filter(|w| w.is_physical());
+        let (rho, p) = physical.fold((f64::MAX, f64::MAX), |(rho, p), w| (w.rho.min(rho), w.p.min(p)));
+        work.checked.iter().map(|&q| self.gas.positive_share(mean, q, FLOOR * rho, FLOOR * p)).fold(1.0, f64::min)
+    }
+}
+
+fn weighted_sum(weights: &[f64], values: impl Iterator<Item = Values>) -> Values {
+    weights.iter().zip(values).fold(Values::default(), |sum, (&weight, q)| sum + q * weight)
+}
