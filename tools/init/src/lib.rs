@@ -37,7 +37,8 @@ pub fn run(args: Args) -> Result<()> {
     let mut state = State::default();
     (state.ops, state.gas) = (ops.identity, case.gas);
     let formula = Formula::of(&case, &ops.grid).with_context(|| args.case.to_string())?;
-    let projection = projection::project(&formula, &ops, IdealGas(case.gas)).with_context(|| args.case.to_string())?;
+    let projection =
+        projection::project(&formula, &ops, IdealGas(case.gas)).with_context(|| args.case.to_string())?;
     state.values = projection.values;
     args.output.write(&state, &stages)?;
     cli::note(summary(&state, projection.scaled_cells));

@@ -182,15 +182,20 @@ impl<'a, F: Flow> Projector<'a, F> {
         work.checked.clear();
         for nodes in self.ops.tet_nodes(cell) {
             let nodal = nodes.iter().map(|&node| work.nodal[node as usize]);
-            work.checked.extend(self.check_weights.iter().map(|weights| weighted_sum(weights, nodal.clone())));
+            work.checked
+                .extend(self.check_weights.iter().map(|weights| weighted_sum(weights, nodal.clone())));
         }
     }
 
     /// How much of its deviation from the mean the projection may keep.
     fn safe_share(&self, mean: Values, work: &Workspace<F::Buffers>) -> f64 {
-        let physical = work.samples.iter().chain([&mean]).map(|&q| self.gas.primitive(q)).filter(|w| w.is_physical());
+        let physical =
+            work.samples.iter().chain([&mean]).map(|&q| self.gas.primitive(q)).filter(|w| w.is_physical());
         let (rho, p) = physical.fold((f64::MAX, f64::MAX), |(rho, p), w| (w.rho.min(rho), w.p.min(p)));
-        work.checked.iter().map(|&q| self.gas.positive_share(mean, q, FLOOR * rho, FLOOR * p)).fold(1.0, f64::min)
+        work.checked
+            .iter()
+            .map(|&q| self.gas.positive_share(mean, q, FLOOR * rho, FLOOR * p))
+            .fold(1.0, f64::min)
     }
 }
 
