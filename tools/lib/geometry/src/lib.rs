@@ -2,6 +2,7 @@
 
 mod box_tree;
 mod morton;
+mod nearest;
 mod simplex;
 mod step;
 

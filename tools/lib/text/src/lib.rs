@@ -1,10 +1,12 @@
 //! Text as people and programs save it: encodings, line ends, numbers and misspellings.
 
+mod csv;
 mod decode;
 mod fuzz;
 mod number;
 mod spelling;
 
+pub use csv::{csv_number, csv_text};
 pub use decode::{decode, is_wide};
 pub use fuzz::fuzz;
 pub use number::{number, short};
