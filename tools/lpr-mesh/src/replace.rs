@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::agglomerate::join_if_free;
 use crate::tets::{NONE, Tets};
 
-/// A stump's sub-tetrahedra have twice the step rate of the whole tetrahedron at best.
+/// A stump's sub-tetrahedra have about twice the step rate of the whole tetrahedron at best.
 /// Centres that keep within this multiple of the mesh's worst rate are all welcome.
 const AFFORDABLE: f64 = 2.2;
 
@@ -108,7 +108,8 @@ impl<'a> Star<'a> {
             let (incentre, inradius) =
                 (shape.at(areas.map(|area| area / surface)), 3.0 * shape.volume() / surface);
             let clearance = Triangle([a, b, c]).area_vector().normalize().dot(&(incentre - a));
-            tip.max(3.0 * self.tets.unit / inradius.min(0.5 * (inradius + clearance)).max(0.0))
+            let depth = inradius.min(0.5 * (inradius + clearance));
+            tip.max(StepRate::of_height(depth / self.tets.unit))
         };
         self.members.iter().map(rate).fold(0.0, f64::max)
     }

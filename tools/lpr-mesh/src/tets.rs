@@ -72,14 +72,20 @@ impl<'a> Tets<'a> {
         StepRate::new(&self.shape(tet), self.unit)
     }
 
-    /// The tetrahedra round each point that only tetrahedra surround; for other points, none.
-    pub fn stars(&self) -> Lists<u32> {
+    /// Whether each point is off the boundary and off all cells of other shapes.
+    pub fn surrounded_points(&self) -> Vec<bool> {
         let mut is_surrounded = vec![true; self.mesh.points.len()];
         for tet in self.iter() {
             for (face, _) in Tet::FACES.iter().zip(self.neighbours(tet)).filter(|&(_, next)| next == NONE) {
                 face.iter().for_each(|&corner| is_surrounded[self.corners(tet)[corner] as usize] = false);
             }
         }
+        is_surrounded
+    }
+
+    /// The tetrahedra round each surrounded point; for other points, none.
+    pub fn stars(&self) -> Lists<u32> {
+        let is_surrounded = self.surrounded_points();
         let pairs = self.iter().flat_map(|tet| self.corners(tet).map(|point| (point as usize, tet)));
         Lists::grouped(is_surrounded.len(), pairs.filter(|&(point, _)| is_surrounded[point]))
     }

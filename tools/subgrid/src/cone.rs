@@ -61,7 +61,11 @@ impl Surface {
     /// The step rate of the tetrahedron on a base, given which of its faces are exposed.
     pub fn rate(&self, apex: Vec3, base: [usize; 3], exposed: [bool; 4]) -> f64 {
         let [a, b, c] = self.shape(base).0;
-        let rate = StepRate::new(&Tet([apex, a, b, c]), self.size).with(exposed);
+        self.tet_rate(&Tet([apex, a, b, c]), exposed)
+    }
+
+    pub fn tet_rate(&self, tet: &Tet, exposed: [bool; 4]) -> f64 {
+        let rate = StepRate::new(tet, self.size).with(exposed);
         if rate < FLAT { rate / self.size } else { f64::INFINITY }
     }
 
@@ -95,16 +99,16 @@ impl Surface {
             }
         };
         self.corners_in_order().into_iter().for_each(|corner| consider(Apex::Corner(corner), &mut best));
-        if best.1 > self.least_inner_cost() {
+        if best.1 > weight(self.triangles.len()) * self.least_inner_rate() {
             consider(self.deepest(), &mut best);
         }
         best
     }
 
-    /// No inner point lies deeper than the mean height of the cone from it, 3 V / S.
-    fn least_inner_cost(&self) -> f64 {
+    /// No inner point does better than this, for none lies deeper than the mean height of its cone.
+    pub fn least_inner_rate(&self) -> f64 {
         let area: f64 = self.triangles.iter().map(|&triangle| self.shape(triangle).area()).sum();
-        weight(self.triangles.len()) * area / self.volume()
+        StepRate::of_height(3.0 * self.volume() / area)
     }
 
     pub fn volume(&self) -> f64 {

@@ -4,6 +4,7 @@ use anyhow::{Result, bail, ensure};
 use formats::Division;
 use geometry::{Tet, Vec3, tie_break};
 
+use crate::carve::carve;
 use crate::cone::{Apex, Surface};
 use crate::faces::Faces;
 
@@ -31,10 +32,12 @@ pub fn divide(faces: &Faces, cell: usize) -> Result<Solid> {
 }
 
 fn from_surface(mut surface: Surface, given_apex: Option<(u32, Vec3)>) -> Result<Solid> {
-    ensure!(surface.triangles.len() >= 4, "has too few faces to be closed");
-    let given = given_apex
-        .map(|(id, point)| (id, surface.ids.binary_search(&id).map_or(Apex::Inner(point), Apex::Corner)));
-    let tets = match given.filter(|&(_, apex)| surface.cone_cost(apex, f64::INFINITY).is_finite()) {
+    ensure!(surface.triangles.len() >= 4 && is_closed(&surface), "is not closed by its faces");
+    ensure!(surface.volume() > 0.0, "is flat or inside out");
+    let as_apex = |(id, point)| (id, surface.ids.binary_search(&id).map_or(Apex::Inner(point), Apex::Corner));
+    let given =
+        given_apex.map(as_apex).filter(|&(_, apex)| surface.cone_cost(apex, f64::INFINITY).is_finite());
+    let tets = match given {
         Some((id, apex)) => {
             if let Apex::Inner(_) = apex {
                 surface.ids.push(id);
@@ -42,12 +45,21 @@ fn from_surface(mut surface: Surface, given_apex: Option<(u32, Vec3)>) -> Result
             surface.cone(apex)
         }
         None if surface.triangles.len() == 4 => surface.cone(Apex::Corner(0)),
-        None => match surface.best_cone() {
-            (apex, cost) if cost.is_finite() => surface.cone(apex),
-            _ => bail!("is not star-shaped"),
-        },
+        None => {
+            let (apex, cost) = surface.best_cone();
+            match carve(&mut surface, cost) {
+                Some(tets) => tets,
+                None if cost.is_finite() => surface.cone(apex),
+                None => bail!("cannot be divided into tetrahedra, most likely because its faces cross"),
+            }
+        }
     };
     Ok(Solid { points: surface.points, ids: surface.ids, tets })
+}
+
+fn is_closed(surface: &Surface) -> bool {
+    let edges = surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    geometry::edges_cancel(edges.map(|edge| edge.map(|end| end as u32)))
 }
 
 impl Solid {

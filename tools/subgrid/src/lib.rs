@@ -1,9 +1,12 @@
 //! The polyader stage that divides cells into conforming sub-tetrahedra.
 
 mod assemble;
+mod carve;
 mod cone;
 mod divide;
 mod faces;
+mod hanging;
+mod improve;
 mod periodic;
 mod polygon;
 mod split;
@@ -59,7 +62,9 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn subgrid(mut mesh: Cells, pairs: &[Pair], max_tets: usize) -> Result<Grid> {
+    hanging::stitch(&mut mesh);
     let joins = periodic::join(&mut mesh, pairs)?;
-    let faces = Faces::new(&mesh, &joins.twins)?;
+    let mut faces = Faces::new(&mesh, &joins.twins)?;
+    improve::diagonals(&mut faces);
     assemble::grid(&faces, joins.patches, max_tets)
 }

@@ -1,12 +1,14 @@
 //! Vectors and the measures of triangles and tetrahedra.
 
 mod box_tree;
+mod closure;
 mod morton;
 mod nearest;
 mod simplex;
 mod step;
 
 pub use box_tree::{Bounds, BoxTree};
+pub use closure::{edges_cancel, edges_of};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
 pub use step::{StepRate, deepest_point, tie_break};

@@ -4,31 +4,44 @@ use nalgebra::Matrix3;
 
 use crate::{Tet, Triangle, Vec3};
 
+/// Λ per area over volume of the one, two, three and four largest exposed faces of a tetrahedron:
+/// the worst mode sits on a face, along an edge or at a corner. Fitted at degree 4.
+const MODES: [f32; 4] = [11.0, 8.4, 7.23, 5.64];
+
 /// Faces inside a cell carry no numerical flux; their small weight keeps slivers from hiding there.
-const INNER_WEIGHT: f64 = 0.02;
+const INNER_WEIGHT: f32 = 0.15;
 
 /// What a sub-tetrahedron's shape costs in time steps.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StepRate {
-    /// The squared ratio of each face's area to the volume.
+    /// Each face's area over the volume.
     faces: [f32; 4],
 }
 
 impl StepRate {
     /// The rate is infinite for a flat or inverted tetrahedron. Lengths are counted in `unit`s.
+    #[inline]
     pub fn new(tet: &Tet, unit: f64) -> Self {
-        let scale = (unit / tet.volume().max(0.0)).powi(2);
-        let ratio = |face| (tet.face(face).area_vector().norm_squared() * scale).min(f64::INFINITY) as f32;
-        Self { faces: [0, 1, 2, 3].map(ratio) }
+        let volume = tet.volume();
+        let ratio = |face| (unit * tet.face(face).area() / volume) as f32;
+        Self { faces: if volume > 0.0 { [0, 1, 2, 3].map(ratio) } else { [f32::INFINITY; 4] } }
     }
 
-    /// About Λ / 11 at degree 4, given which faces lie on the cell's boundary. A cell's worst
+    /// The rate of a tetrahedron of this height over its only exposed face.
+    pub fn of_height(height: f64) -> f64 {
+        3.0 * f64::from(MODES[0]) / height.max(0.0)
+    }
+
+    /// An estimate of Λ at degree 4, given which faces lie on the cell's boundary. A cell's worst
     /// sub-tetrahedron sets its Λ, and the time step is inversely proportional to that.
     #[inline]
     pub fn with(&self, exposed: [bool; 4]) -> f64 {
-        let share =
-            |face: usize| f64::from(self.faces[face]) * if exposed[face] { 1.0 } else { INNER_WEIGHT };
-        (share(0) + share(1) + share(2) + share(3)).sqrt()
+        let [a, b, c, d] = [0, 1, 2, 3].map(|k| self.faces[k] * if exposed[k] { 1.0 } else { INNER_WEIGHT });
+        let one = a.max(b).max(c.max(d));
+        let two = (a.max(b) + c.max(d)).max(a + b).max(c + d);
+        let three = (a + b + c.max(d)).max(a.max(b) + c + d);
+        let four = a + b + c + d;
+        f64::from((MODES[0] * one).max(MODES[1] * two).max(MODES[2] * three).max(MODES[3] * four))
     }
 }
 
@@ -118,8 +131,8 @@ mod tests {
 
     #[test]
     fn the_rate_predicts_the_eigenvalue_of_a_kuhn_tetrahedron() {
-        let estimate = 11.0 * StepRate::new(&Tet::new(KUHN), 1.0).with([true; 4]);
-        assert!((estimate / 83.265 - 1.0).abs() < 0.05);
+        let estimate = StepRate::new(&Tet::new(KUHN), 1.0).with([true; 4]);
+        assert!((estimate / 83.265 - 1.0).abs() < 0.01);
     }
 
     #[test]

@@ -57,12 +57,16 @@ impl<'a> Groups<'a> {
     }
 
     /// The step rate that a tetrahedron would have in a cell with `group`.
-    pub fn rate_in(&self, tet: u32, group: &[u32]) -> f64 {
+    fn rate_in(&self, tet: u32, group: &[u32]) -> f64 {
         self.step_rate(tet).with(self.tets.neighbours(tet).map(|next| !group.contains(&next)))
     }
 
+    pub fn exposed(&self, tet: u32) -> [bool; 4] {
+        self.tets.neighbours(tet).map(|next| self.label(next) != self.label(tet))
+    }
+
     pub fn rate(&self, tet: u32) -> f64 {
-        self.step_rate(tet).with(self.tets.neighbours(tet).map(|next| self.label(next) != self.label(tet)))
+        self.step_rate(tet).with(self.exposed(tet))
     }
 
     /// Grows a group from each tetrahedron that has none, the worst first.
@@ -75,6 +79,25 @@ impl<'a> Groups<'a> {
                 while let Some(next) = self.best_addition(&group).filter(|_| group.len() < USUAL_TETS) {
                     group.push(next);
                 }
+                self.form(&group);
+            }
+        }
+    }
+
+    /// Joins small groups to their smallest neighbours, which saves unknowns and raises no rate.
+    pub fn absorb_small(&mut self) {
+        for tet in self.tets.iter() {
+            if self.label(tet) != tet {
+                continue;
+            }
+            let mut group = self.group_of(tet);
+            if 2 * group.len() > MOST_TETS {
+                continue;
+            }
+            let neighbours = group.iter().flat_map(|&member| self.tets.neighbours(member));
+            let others = neighbours.filter(|next| *next != NONE && !group.contains(next));
+            let smallest = others.map(|next| self.group_of(next)).min_by_key(Group::len);
+            if smallest.is_some_and(|other| group.try_extend_from_slice(&other).is_ok()) {
                 self.form(&group);
             }
         }

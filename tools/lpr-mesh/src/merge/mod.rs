@@ -8,7 +8,6 @@ mod groups;
 mod rings;
 mod trade;
 
-use cli::Progress;
 use geometry::StepRate;
 
 use self::groups::Groups;
@@ -22,11 +21,9 @@ pub fn merge(tets: &Tets) -> Vec<u32> {
     let rates: Vec<StepRate> = (0..tets.mesh.cell_count() as u32)
         .map(|cell| if tets.is_tet(cell) { tets.step_rate(cell) } else { StepRate::default() })
         .collect();
-    let progress = Progress::new("lpr-mesh", 3);
     let mut groups = Groups::new(tets, &rates, rings::tile(tets));
-    progress.advance(1);
     groups.gather_loose();
-    progress.advance(1);
     trade::relieve_worst(&mut groups);
+    groups.absorb_small();
     groups.into_labels()
 }

@@ -15,26 +15,58 @@ const NEARLY: f64 = 0.85;
 ///
 /// A body-centred lattice has two tilings that do not mix. A ring leaves its neighbours only rings
 /// of its own tiling, so spreading from one ring across faces covers a whole lattice without a seam.
+/// In a box, the tiling whose axes stand on the walls leaves the better layer along them.
 pub fn tile(tets: &Tets) -> Vec<u32> {
-    let mut labels = vec![NONE; tets.mesh.cell_count()];
-    let mut is_tried = vec![false; labels.len()];
-    let (mut front, mut ring) = (VecDeque::new(), Vec::new());
-    for seed in tets.iter() {
-        front.push_back(seed);
-        while let Some(tet) = front.pop_front() {
-            if std::mem::replace(&mut is_tried[tet as usize], true) || labels[tet as usize] != NONE {
-                continue;
-            }
-            for edge in long_edges(tets, tet) {
-                if is_ring(tets, tet, edge, &mut ring) && join_if_free(&mut labels, &ring) {
-                    let neighbours = ring.iter().flat_map(|&member| tets.neighbours(member));
-                    front.extend(neighbours.filter(|&next| next != NONE && labels[next as usize] == NONE));
-                    break;
-                }
+    let mut tiling = Tiling { tets, labels: vec![NONE; tets.mesh.cell_count()], ring: Vec::new() };
+    let is_surrounded = tets.surrounded_points();
+    let mut is_tried = vec![false; tiling.labels.len()];
+    for on_wall in [true, false] {
+        for seed in tets.iter() {
+            let touches_wall = |corner: usize| !is_surrounded[tets.corners(seed)[corner] as usize];
+            if !is_tried[seed as usize]
+                && (!on_wall || (0..4).any(touches_wall))
+                && tiling.take_ring(seed, |edge| !on_wall || edge.into_iter().any(touches_wall))
+            {
+                tiling.spread(&mut is_tried);
             }
         }
     }
-    labels
+    tiling.labels
+}
+
+struct Tiling<'a> {
+    tets: &'a Tets<'a>,
+    labels: Vec<u32>,
+    /// The ring that was looked at last.
+    ring: Vec<u32>,
+}
+
+impl Tiling<'_> {
+    fn take_ring(&mut self, tet: u32, is_wanted: impl Fn([usize; 2]) -> bool) -> bool {
+        self.labels[tet as usize] == NONE
+            && long_edges(self.tets, tet).filter(|&edge| is_wanted(edge)).any(|edge| {
+                is_ring(self.tets, tet, edge, &mut self.ring) && join_if_free(&mut self.labels, &self.ring)
+            })
+    }
+
+    /// Goes on from the last ring. A lattice, once entered, is finished before it can be entered elsewhere.
+    fn spread(&mut self, is_tried: &mut [bool]) {
+        let (mut in_lattice, mut elsewhere) = (VecDeque::new(), VecDeque::new());
+        loop {
+            let volume = |tet: u32| self.tets.shape(tet).volume();
+            let first = volume(self.ring[0]);
+            let is_regular = self.ring[1..].iter().all(|&tet| (volume(tet) - first).abs() < 1e-6 * first);
+            let neighbours = self.ring.iter().flat_map(|&member| self.tets.neighbours(member));
+            let front = if is_regular { &mut in_lattice } else { &mut elsewhere };
+            front.extend(neighbours.filter(|&next| next != NONE && self.labels[next as usize] == NONE));
+
+            let mut front = std::iter::from_fn(|| in_lattice.pop_front().or_else(|| elsewhere.pop_front()));
+            let mut is_new = |tet: u32| !std::mem::replace(&mut is_tried[tet as usize], true);
+            if !front.any(|tet| is_new(tet) && self.take_ring(tet, |_| true)) {
+                return;
+            }
+        }
+    }
 }
 
 fn long_edges(tets: &Tets, tet: u32) -> impl Iterator<Item = [usize; 2]> {
