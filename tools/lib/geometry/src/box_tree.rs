@@ -63,6 +63,11 @@ fn greater(a: f64, b: f64) -> f64 {
 
 const LEAF_ITEMS: usize = 4;
 
+/// How many of a node's items go to its first child.
+fn first_half(count: usize) -> usize {
+    (count / 2).next_multiple_of(LEAF_ITEMS)
+}
+
 /// A balanced tree over the bounds of any items, which it names by their place in the list it was given.
 pub struct BoxTree {
     nodes: Vec<Node>,
@@ -102,7 +107,7 @@ impl BoxTree {
         } else {
             let spread = Bounds::of(centres.iter().map(|&(centre, _)| centre));
             let axis = (spread.high - spread.low).imax();
-            let half = (centres.len() / 2).next_multiple_of(LEAF_ITEMS);
+            let half = first_half(centres.len());
             centres.select_nth_unstable_by(half, |a, b| a.0[axis].total_cmp(&b.0[axis]));
             let (first, second) = centres.split_at_mut(half);
             whole = self.grow(first, bounds);
@@ -111,6 +116,30 @@ impl BoxTree {
         }
         self.nodes[node].bounds = whole;
         whole
+    }
+
+    /// The items as the leaves hold them, neighbours together.
+    pub fn leaf_order(&self) -> impl Iterator<Item = u32> {
+        self.items.iter().map(|&(_, item)| item)
+    }
+
+    /// Makes the item at this place of [`Self::leaf_order`] cover `bounds` as well.
+    pub fn enlarge(&mut self, mut place: usize, bounds: &Bounds) {
+        self.items[place].0 = self.items[place].0.union(bounds);
+        let (mut index, mut count) = (0, self.items.len());
+        loop {
+            let node = &mut self.nodes[index];
+            node.bounds = node.bounds.union(bounds);
+            if node.item_count > 0 {
+                return;
+            }
+            let half = first_half(count);
+            (index, count, place) = if place < half {
+                (index + 1, half, place)
+            } else {
+                (node.link as usize, count - half, place - half)
+            };
+        }
     }
 
     fn leaf(&self, node: &Node) -> &[(Bounds, u32)] {
@@ -203,6 +232,19 @@ impl BoxTree {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn finds_an_item_where_it_has_grown_to() {
+        let at = |x: f64| Bounds::of([Vec3::new(x, 0.0, 0.0)]);
+        let mut tree = BoxTree::new((0..37).map(|k| at(f64::from(k * 7 % 37))));
+        for (place, item) in tree.leaf_order().enumerate().collect::<Vec<_>>() {
+            let beyond = at(100.0 - place as f64);
+            tree.enlarge(place, &beyond);
+            let mut found = false;
+            tree.overlapping(&beyond, |other| found |= other == item);
+            assert!(found);
+        }
+    }
 
     #[test]
     fn agrees_with_trying_every_item() {

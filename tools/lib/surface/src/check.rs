@@ -76,9 +76,15 @@ pub struct Defects {
 }
 
 impl Defects {
-    /// The offending triangles, each with its fault: 1 open, 2 non-manifold, 3 pinched, 4 zero area, 5 crossing.
-    pub fn triangles(&self) -> impl Iterator<Item = ([Vec3; 3], u32)> {
-        self.offenders.iter().map(|&(corners, kind)| (corners, kind as u32))
+    /// Writes the offending triangles with the cell data `defect`: 1 open, 2 non-manifold, 3 pinched,
+    /// 4 zero area, 5 self-intersecting.
+    pub fn write_vtu(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        let points = self.offenders.iter().flat_map(|(corners, _)| corners.map(Into::into)).collect();
+        let triangles = (0..self.offenders.len() as u32).map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
+        let kinds = self.offenders.iter().map(|&(_, kind)| kind as u32).collect();
+        let mut mesh = vtk::Mesh::new(points, vtk::Cells::Triangles(triangles));
+        mesh.cell_data.push(vtk::Array::indices("defect", kinds));
+        mesh.write_vtu(out)
     }
 }
 

@@ -78,7 +78,7 @@ pub fn cross(points: &[Vec3], mut first: [u32; 3], mut second: [u32; 3]) -> bool
 }
 
 /// Whether a closed segment and a closed triangle have a point in common.
-fn meets((p, q): (Vec3, Vec3), triangle @ [a, b, c]: [Vec3; 3]) -> bool {
+pub fn meets((p, q): (Vec3, Vec3), triangle @ [a, b, c]: [Vec3; 3]) -> bool {
     let (start, end) = (orientation(a, b, c, p), orientation(a, b, c, q));
     if start != end {
         let passes = [(a, b), (b, c), (c, a)].map(|(from, to)| orientation(p, q, from, to));

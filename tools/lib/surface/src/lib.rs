@@ -2,10 +2,16 @@
 
 mod check;
 mod crossing;
+mod nearest;
 mod read;
+mod remesh;
+mod size_field;
+mod solid;
 mod surface;
 mod weld;
 
 pub use check::Defects;
 pub use read::read;
+pub use remesh::{Options, Remeshed, estimate_triangles, remesh};
+pub use size_field::SizeField;
 pub use surface::Surface;

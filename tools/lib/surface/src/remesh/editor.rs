@@ -1,0 +1,279 @@
+//! Every change to the mesh is tried here, and undone if it folds the surface, spoils its triangles, takes it
+//! too far from the given one or makes it cross itself.
+
+use geometry::Vec3;
+
+use super::Options;
+use super::mesh::{Face, Mesh, Vertex};
+use super::obstacles::Obstacles;
+use super::original::{Original, Spot};
+use crate::nearest::{on_segment, on_triangle};
+
+/// A face may stray by this share of its shortest side, which gives a circle eight sides or more.
+const SAG: f64 = 0.11;
+/// A face may stray by this share of the distance to the sheet that faces it.
+const GAP_SHARE: f64 = 0.15;
+/// One plus the cosine between neighbouring normals: across a crease they may differ by 135 degrees.
+const CREASE_FLATNESS: f64 = 0.3;
+
+/// What an edit may do.
+#[derive(Clone, Copy)]
+pub struct Leeway {
+    /// The worst shape may fall to this share of what it was,
+    pub shape_share: f64,
+    /// or to this, whichever is lower.
+    pub shape: f64,
+    /// One plus the least cosine between neighbouring normals, away from creases.
+    pub flatness: f64,
+    /// The surface may stray by this share of the scale, however small its faces are.
+    pub stray: f64,
+}
+
+/// A point of the given surface that the mesh has left. Each face keeps the one that is furthest from it,
+/// so that small steps cannot add up to a large one.
+#[derive(Clone, Copy)]
+pub struct Witness {
+    point: Vec3,
+    on_crease: bool,
+    distance: f64,
+    /// The distance that it has been granted.
+    allowance: f64,
+}
+
+impl Witness {
+    pub fn new(point: Vec3, on_crease: bool) -> Self {
+        Self { point, on_crease, distance: 0.0, allowance: 0.0 }
+    }
+}
+
+/// The worst of some faces.
+struct Condition {
+    shape: f64,
+    /// Away from creases, and across them.
+    flatness: [f64; 2],
+}
+
+pub struct Editor<'a> {
+    pub mesh: Mesh,
+    pub original: &'a Original,
+    pub options: &'a Options<'a>,
+    /// The faces that the next edit will touch; after it, those that it has left.
+    pub patch: Vec<u32>,
+    /// Counts the edits.
+    pub clock: u64,
+    /// For each vertex, when a face at it last changed.
+    pub changed: Vec<u64>,
+    pub face_count: usize,
+    /// Scales every distance by which the surface may stray.
+    pub tolerance: f64,
+    obstacles: Option<Obstacles>,
+    witnesses: Vec<Option<Witness>>,
+    /// The witnesses of the patch, and the faces that they go to.
+    moving: Vec<(u32, Witness)>,
+}
+
+impl<'a> Editor<'a> {
+    pub fn new(original: &'a Original, options: &'a Options, tolerance: f64, avoids_crossings: bool) -> Self {
+        let Original { solid, features, sizes, extents, .. } = original;
+        let surface = &solid.surface;
+        let mut vertices: Vec<Vertex> = (0..sizes.len())
+            .map(|k| Vertex {
+                side: super::mesh::NONE,
+                facet: 0,
+                wanted: sizes[k],
+                size: sizes[k],
+                wall_size: f64::INFINITY,
+                extent: extents[k],
+                pinned: features.pinned[k],
+                frozen: false,
+            })
+            .collect();
+        for (side, &corner) in (0..).zip(surface.triangles.as_flattened()) {
+            let vertex = &mut vertices[corner as usize];
+            (vertex.side, vertex.facet) = (side, side / 3);
+            vertex.frozen |= options.frozen_patches.contains(&surface.tags[side as usize / 3]);
+        }
+        let (twins, sharp) = (solid.twins.as_chunks().0, features.sharp.as_chunks().0);
+        let face = |k: usize| Face {
+            corners: surface.triangles[k],
+            twins: twins[k],
+            sharp: sharp[k],
+            tag: surface.tags[k],
+            ..Face::default()
+        };
+        let mesh = Mesh::new(surface.points.clone(), vertices, (0..twins.len()).map(face).collect());
+        Self {
+            original,
+            options,
+            patch: Vec::new(),
+            clock: 1,
+            changed: vec![1; mesh.vertices.len()],
+            face_count: mesh.faces.len(),
+            tolerance,
+            obstacles: avoids_crossings.then(|| Obstacles::new(&mesh)),
+            witnesses: vec![None; mesh.faces.len()],
+            moving: Vec::new(),
+            mesh,
+        }
+    }
+
+    /// Edits only ever enlarge the boxes of the search for crossings; this makes them tight again.
+    pub fn refresh_obstacles(&mut self) {
+        if let Some(obstacles) = &mut self.obstacles {
+            *obstacles = Obstacles::new(&self.mesh);
+        }
+    }
+
+    pub fn is_frozen(&self, face: u32) -> bool {
+        self.options.frozen_patches.contains(&self.mesh.face(face).tag)
+    }
+
+    /// Where on the given surface a point near the vertex `near` belongs; on a crease if there is no normal.
+    pub fn project(&self, point: Vec3, normal: Option<Vec3>, near: u32) -> Option<Spot> {
+        let Vertex { facet, size, .. } = *self.mesh.vertex(near);
+        match normal {
+            // Nothing has left the plane of its triangle.
+            _ if self.options.keep_surface => Some(Spot { point, facet }),
+            Some(normal) => self.original.project(point, normal, facet, 0.5 * size),
+            None => self.original.project_on_crease(point, 0.5 * size),
+        }
+    }
+
+    /// Makes an edit to the faces of `patch` if it keeps within the leeway; without one, unless it makes the
+    /// surface cross itself. `left` are the points of the given surface that it moves away from.
+    pub fn attempt(
+        &mut self,
+        leeway: Option<Leeway>,
+        left: &[Witness],
+        edit: impl FnOnce(&mut Mesh),
+    ) -> bool {
+        let before = self.condition();
+        let held = self.patch.iter().filter_map(|&face| self.witnesses[face as usize]);
+        self.moving.clear();
+        self.moving.extend(held.chain(left.iter().copied()).map(|witness| (0, witness)));
+        let (old_count, old_end) = (self.patch.len(), self.mesh.faces.len() as u32);
+        self.mesh.begin(&self.patch);
+        edit(&mut self.mesh);
+        self.patch.retain(|&face| self.mesh.face(face).is_alive());
+        self.patch.extend(old_end..self.mesh.faces.len() as u32);
+        self.patch.iter().for_each(|&face| self.mesh.measure(face));
+
+        let is_accepted = leeway.is_none_or(|leeway| self.is_no_worse(&before, leeway))
+            && self.follow_witnesses(leeway)
+            && !self.obstacles.as_ref().is_some_and(|obstacles| obstacles.are_hit(&self.mesh, &self.patch));
+        if is_accepted {
+            self.face_count = self.face_count + self.patch.len() - old_count;
+            self.commit();
+        } else {
+            self.mesh.undo();
+        }
+        is_accepted
+    }
+
+    fn condition(&self) -> Condition {
+        let mut worst = Condition { shape: 1.0, flatness: [2.0; 2] };
+        for face in self.patch.iter().map(|&face| self.mesh.face(face)) {
+            worst.shape = worst.shape.min(face.shape);
+            for (twin, sharp) in face.twins.into_iter().zip(face.sharp) {
+                let flatness = &mut worst.flatness[usize::from(sharp)];
+                *flatness = flatness.min(1.0 + face.normal.dot(&self.mesh.face(twin / 3).normal));
+            }
+        }
+        worst
+    }
+
+    fn is_no_worse(&self, before: &Condition, leeway: Leeway) -> bool {
+        let after = self.condition();
+        after.shape > leeway.shape.min(leeway.shape_share * before.shape)
+            && after.flatness[0] >= leeway.flatness.min(0.98 * before.flatness[0])
+            && after.flatness[1] >= CREASE_FLATNESS.min(0.7 * before.flatness[1])
+    }
+
+    /// Finds each witness its nearest face, and tells whether all are near enough.
+    fn follow_witnesses(&mut self, leeway: Option<Leeway>) -> bool {
+        if self.options.keep_surface {
+            self.moving.clear();
+        }
+        for k in 0..self.moving.len() {
+            let mut witness = self.moving[k].1;
+            let (face, foot) = self.nearest_in_patch(&witness);
+            witness.distance = (foot - witness.point).norm();
+            if witness.distance > witness.allowance.max(self.rounding(face)) {
+                // Some slack, so that the next small step need not be measured against the gap again.
+                let ample = 1.3 * witness.distance;
+                witness.allowance =
+                    leeway.map_or(witness.distance, |leeway| self.allowance(face, foot, ample, leeway));
+                if witness.distance > witness.allowance {
+                    return false;
+                }
+            }
+            self.moving[k] = (face, witness);
+        }
+        true
+    }
+
+    /// A distance that is nothing beside this face.
+    fn rounding(&self, face: u32) -> f64 {
+        1e-5 * self.mesh.vertex(self.mesh.face(face).corners[0]).scale()
+    }
+
+    fn nearest_in_patch(&self, witness: &Witness) -> (u32, Vec3) {
+        let mut best = (f64::INFINITY, self.patch[0], Vec3::repeat(f64::INFINITY));
+        for &face in &self.patch {
+            let (triangle, Face { normal, sharp, .. }) = (self.mesh.triangle(face), *self.mesh.face(face));
+            let mut consider = |foot: Vec3| {
+                let distance_squared = (foot - witness.point).norm_squared();
+                if distance_squared < best.0 {
+                    best = (distance_squared, face, foot);
+                }
+            };
+            if witness.on_crease && sharp != [false; 3] {
+                let sides = (0..3).filter(|&k| sharp[k]).map(|k| [triangle.0[k], triangle.0[(k + 1) % 3]]);
+                sides.for_each(|side| consider(on_segment(side, witness.point)));
+            } else if !witness.on_crease {
+                consider(on_triangle(&triangle, normal, witness.point));
+            }
+        }
+        if witness.on_crease && best.0.is_infinite() {
+            return self.nearest_in_patch(&Witness { on_crease: false, ..*witness });
+        }
+        (best.1, best.2)
+    }
+
+    /// How far the surface may stray at this point of a face, up to `ample`.
+    fn allowance(&self, face: u32, foot: Vec3, ample: f64, leeway: Leeway) -> f64 {
+        let Face { corners, normal, .. } = *self.mesh.face(face);
+        let scale =
+            corners.iter().map(|&corner| self.mesh.vertex(corner).scale()).fold(f64::INFINITY, f64::min);
+        let width = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(scale, f64::min);
+        let allowance = (self.tolerance * (SAG * width).max(leeway.stray * scale)).min(ample);
+        let (inside, reach) = (foot.lerp(&self.mesh.triangle(face).centroid(), 0.1), allowance / GAP_SHARE);
+        // At the edge of a wedge the gap closes, but the wedge as a whole has room.
+        let gap =
+            self.original.opposite(inside, normal, [-reach, reach]).map(|o| o.distance + o.opening * width);
+        gap.map_or(allowance, |gap| allowance.min(GAP_SHARE * gap))
+    }
+
+    fn commit(&mut self) {
+        self.clock += 1;
+        self.changed.resize(self.mesh.vertices.len(), 0);
+        self.witnesses.resize(self.mesh.faces.len(), None);
+        for &face in &self.patch {
+            self.witnesses[face as usize] = None;
+            self.mesh
+                .face(face)
+                .corners
+                .iter()
+                .for_each(|&corner| self.changed[corner as usize] = self.clock);
+        }
+        for &(face, witness) in &self.moving {
+            let held = self.witnesses[face as usize].map_or(self.rounding(face), |held| held.distance);
+            if witness.distance > held {
+                self.witnesses[face as usize] = Some(witness);
+            }
+        }
+        if let Some(obstacles) = &mut self.obstacles {
+            obstacles.follow(&self.mesh, &self.patch);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Remeshing to a size by local changes, each of which keeps the surface close to the given one.
+
+mod editor;
+mod features;
+mod mesh;
+mod moves;
+mod obstacles;
+mod original;
+mod sizing;
+mod sweeps;
+
+use anyhow::{Result, bail};
+use geometry::{BoxTree, Vec3};
+
+use crate::Surface;
+use crate::crossing::cross;
+use crate::nearest::{on_triangle, unit_normal};
+use editor::Editor;
+use mesh::NONE;
+use original::Original;
+
+/// The share by which the enclosed volume may change.
+const VOLUME_TOLERANCE: f64 = 0.015;
+const MAX_TRIES: usize = 8;
+
+pub struct Options<'a> {
+    /// The edge length wanted at a point: finite and positive.
+    pub size: &'a dyn Fn(Vec3) -> f64,
+    /// Only split the given triangles.
+    pub keep_surface: bool,
+    /// The tags of the patches to leave as they are. They still count for crossings and thin gaps.
+    pub frozen_patches: &'a [u32],
+    /// More triangles than this are an error.
+    pub max_triangles: usize,
+}
+
+pub struct Remeshed {
+    /// It passes [`Surface::check`], and its normals point out of the enclosed volume.
+    pub surface: Surface,
+    /// The edge length at each point.
+    pub sizes: Vec<f64>,
+    /// The greatest distance from a given point to the new surface, or from the centre of a new triangle to
+    /// the given surface.
+    pub largest_move: f64,
+    /// The points whose size is less than was asked for.
+    pub(crate) refined: Vec<u32>,
+}
+
+/// Remeshes a surface that has passed [`Surface::check`].
+pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
+    let original = Original::new(surface, options);
+    let volume = original.solid.surface.signed_volume(surface.indices());
+    // Testing every edit for crossings is slow and seldom needed, so the first try goes without.
+    let (mut tolerance, mut avoids_crossings) = (1.0, false);
+    for _ in 0..MAX_TRIES {
+        let mut editor = Editor::new(&original, options, tolerance, avoids_crossings);
+        editor.run()?;
+        let mut remeshed = editor.result();
+        let new = &remeshed.surface;
+        let change = (new.signed_volume(new.indices()) / volume - 1.0).abs();
+        if change > VOLUME_TOLERANCE {
+            tolerance *= (0.6 * VOLUME_TOLERANCE / change).max(0.1);
+            continue;
+        }
+        let tree = new.tree();
+        if avoids_crossings || !crosses_itself(new, &tree) {
+            remeshed.largest_move = if options.keep_surface { 0.0 } else { editor.largest_move(new, &tree) };
+            return Ok(remeshed);
+        }
+        avoids_crossings = true;
+    }
+    bail!("remeshing changes the enclosed volume too much; give a smaller size, or keep the surface")
+}
+
+/// About how many triangles the size asks for, before any refinement at small features.
+pub fn estimate_triangles(surface: &Surface, size: &dyn Fn(Vec3) -> f64) -> f64 {
+    const SAMPLES: f64 = 10_000.0;
+    let total = surface.area();
+    let count_on = |index: u32| {
+        let triangle = surface.triangle(index);
+        let [a, b, c] = triangle.0;
+        let samples = (SAMPLES * triangle.area() / total).ceil().max(1.0);
+        let density = |k: u32| {
+            let (along, across) =
+                (((f64::from(k) + 0.5) / samples).sqrt(), (0.5 + 0.618_034 * f64::from(k)).fract());
+            4.0 / 3_f64.sqrt() / size(a.lerp(&b.lerp(&c, across), along)).powi(2)
+        };
+        triangle.area() * (0..samples as u32).map(density).sum::<f64>() / samples
+    };
+    surface.indices().map(count_on).sum()
+}
+
+fn crosses_itself(surface: &Surface, tree: &BoxTree) -> bool {
+    let mut crosses = false;
+    tree.overlapping_pairs(|a, b| {
+        crosses = cross(&surface.points, surface.triangles[a as usize], surface.triangles[b as usize]);
+        !crosses
+    });
+    crosses
+}
+
+impl Editor<'_> {
+    fn result(&self) -> Remeshed {
+        let mesh = &self.mesh;
+        let mut surface =
+            Surface { patches: self.original.solid.surface.patches.clone(), ..Surface::default() };
+        let (mut sizes, mut refined) = (Vec::new(), Vec::new());
+        let mut numbers = vec![NONE; mesh.vertices.len()];
+        for vertex in (0..numbers.len() as u32).filter(|&vertex| mesh.vertex(vertex).side != NONE) {
+            let (number, size) = (sizes.len() as u32, self.final_size(vertex));
+            numbers[vertex as usize] = number;
+            surface.points.push(mesh.point(vertex));
+            sizes.push(size);
+            refined.extend((size < 0.8 * mesh.vertex(vertex).wanted).then_some(number));
+        }
+        for face in mesh.live_faces().map(|face| mesh.face(face)) {
+            surface.triangles.push(face.corners.map(|corner| numbers[corner as usize]));
+            surface.tags.push(face.tag);
+        }
+        Remeshed { surface, sizes, largest_move: 0.0, refined }
+    }
+
+    fn largest_move(&self, new: &Surface, tree: &BoxTree) -> f64 {
+        let given = &self.original.solid;
+        let distance = |surface: &Surface, tree: &BoxTree, point: Vec3| {
+            let cost = |index| {
+                let triangle = surface.triangle(index);
+                (on_triangle(&triangle, unit_normal(&triangle), point) - point).norm_squared()
+            };
+            tree.nearest(point, f64::INFINITY, cost).map_or(0.0, |(_, squared)| squared.sqrt())
+        };
+        let mut largest =
+            given.surface.points.iter().map(|&point| distance(new, tree, point)).fold(0.0, f64::max);
+        for face in self.mesh.live_faces() {
+            let (centre, face) = (self.mesh.triangle(face).centroid(), self.mesh.face(face));
+            // The quick projection clears most faces.
+            let spot = self.project(centre, Some(face.normal), face.corners[0]);
+            if spot.is_none_or(|spot| (spot.point - centre).norm() > largest) {
+                largest = largest.max(distance(&given.surface, &given.tree, centre));
+            }
+        }
+        largest
+    }
+}

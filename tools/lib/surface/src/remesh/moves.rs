@@ -1,0 +1,252 @@
+//! The four local changes: split, collapse, flip and slide.
+
+use geometry::Vec3;
+
+use super::editor::{Editor, Leeway, Witness};
+use super::mesh::{Mesh, Vertex, next, previous};
+use super::original::Spot;
+use crate::nearest::on_segment;
+
+/// Edges are split above this multiple of the size, and collapsed below the next.
+pub const LONG: f64 = 4.0 / 3.0;
+pub const SHORT: f64 = 0.8;
+/// A detail narrower than this share of the scale would set the time step, so even creases give way to it.
+pub const TINY: f64 = 0.12;
+
+const ORDINARY: Leeway = Leeway { shape_share: 0.5, shape: 0.3, flatness: 1.5, stray: 0.01 };
+const FOR_TINY: Leeway = Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1 };
+const FOR_SLIDE: Leeway = Leeway { shape_share: 1.0, shape: 0.7, ..ORDINARY };
+
+/// How firmly a vertex is held.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Hold {
+    Free,
+    Crease,
+    Corner,
+    Frozen,
+}
+
+impl Mesh {
+    pub fn hold(&self, vertex: u32) -> Hold {
+        match self.vertex(vertex) {
+            Vertex { frozen: true, .. } => Hold::Frozen,
+            Vertex { pinned: true, .. } => Hold::Corner,
+            _ => match self.spokes(vertex).filter(|&side| self.is_sharp(side)).count() {
+                0 => Hold::Free,
+                2 => Hold::Crease,
+                _ => Hold::Corner,
+            },
+        }
+    }
+
+    /// The length of an edge over the size at its ends.
+    pub fn stretch(&self, side: u32) -> f64 {
+        2.0 * self.length(side) / (self.vertex(self.start(side)).size + self.vertex(self.end(side)).size)
+    }
+
+    /// The normal to project along at an edge; none on a crease.
+    fn edge_normal(&self, side: u32) -> Option<Vec3> {
+        (!self.is_sharp(side)).then(|| self.face(side / 3).normal + self.face(self.twin(side) / 3).normal)
+    }
+
+    fn witness(&self, vertex: u32) -> Witness {
+        Witness::new(self.point(vertex), self.spokes(vertex).any(|side| self.is_sharp(side)))
+    }
+}
+
+impl Editor<'_> {
+    fn select_edge(&mut self, side: u32) {
+        self.patch.clear();
+        self.patch.extend([side / 3, self.mesh.twin(side) / 3]);
+    }
+
+    fn select_star(&mut self, vertex: u32) {
+        self.patch.clear();
+        self.patch.extend(self.mesh.spokes(vertex).map(|side| side / 3));
+    }
+
+    /// A vertex like `like` at a new spot.
+    fn vertex_at(&self, spot: Spot, like: Vertex) -> Vertex {
+        let wanted = (self.options.size)(spot.point);
+        let size = if like.size < like.wanted { like.size.min(wanted) } else { wanted };
+        Vertex { facet: spot.facet, wanted, size, ..like }
+    }
+
+    /// A vertex for the inside of an edge.
+    fn vertex_between(&self, side: u32, spot: Spot) -> Vertex {
+        let (a, b) = (self.mesh.vertex(self.mesh.start(side)), self.mesh.vertex(self.mesh.end(side)));
+        let blend = Vertex {
+            wanted: 0.5 * (a.wanted + b.wanted),
+            size: 0.5 * (a.size + b.size),
+            wall_size: 0.5 * (a.wall_size + b.wall_size),
+            extent: if self.mesh.is_sharp(side) { a.extent.min(b.extent) } else { a.extent.max(b.extent) },
+            pinned: false,
+            frozen: false,
+            ..*a
+        };
+        self.vertex_at(spot, blend)
+    }
+
+    /// Splits an edge at one of its points, which goes onto the given surface if it can.
+    pub fn split(&mut self, side: u32, point: Vec3) -> bool {
+        if self.is_frozen(side / 3) || self.is_frozen(self.mesh.twin(side) / 3) {
+            return false;
+        }
+        let start = self.mesh.start(side);
+        let projected = self.project(point, self.mesh.edge_normal(side), start);
+        let on_edge =
+            Spot { point, facet: projected.map_or(self.mesh.vertex(start).facet, |spot| spot.facet) };
+        let mut split_at = |spot: Spot, leeway| {
+            let vertex = self.vertex_between(side, spot);
+            self.select_edge(side);
+            self.attempt(leeway, &[], |mesh| mesh.split(side, spot.point, vertex))
+        };
+        let leeway = Leeway { shape_share: 0.1, ..ORDINARY };
+        projected.is_some_and(|spot| spot.point != point && split_at(spot, Some(leeway)))
+            || split_at(on_edge, None)
+    }
+
+    /// Merges the ends of an edge: in the middle if they are held alike, else at the one held more firmly.
+    pub fn collapse(&mut self, side: u32) -> bool {
+        let mesh = &self.mesh;
+        let (a, b) = (mesh.start(side), mesh.end(side));
+        let (mut sides, mut holds) = ([side, mesh.twin(side)], [mesh.hold(a), mesh.hold(b)]);
+        if holds[0] > holds[1] {
+            sides.reverse();
+            holds.reverse();
+        }
+        let scale = mesh.vertex(a).scale().min(mesh.vertex(b).scale());
+        let is_tiny = mesh.length(side) < TINY * scale && !self.options.keep_surface;
+        let closes_loop = |side| mesh.is_sharp(next(side)) && mesh.is_sharp(previous(side));
+        let holds_features = match holds[0] {
+            Hold::Free => true,
+            Hold::Crease => mesh.is_sharp(side) && !sides.into_iter().any(closes_loop),
+            Hold::Corner => false,
+            Hold::Frozen => return false,
+        };
+        if !(holds_features || is_tiny) {
+            return false;
+        }
+        let leeway = if is_tiny { FOR_TINY } else { ORDINARY };
+        let are_alike = holds[0] == holds[1];
+        (are_alike && holds_features && self.merge_in_middle(sides[0], leeway))
+            || self.merge_into_end(sides[0], leeway)
+            || ((are_alike || (is_tiny && holds[1] != Hold::Frozen && !holds_features))
+                && self.merge_into_end(sides[1], leeway))
+    }
+
+    /// Whether moving a vertex to `point` would give it an edge that has to be split again. That is worth it
+    /// to be rid of a very short `side`.
+    fn overstretches(&self, vertex: u32, point: Vec3, side: u32) -> bool {
+        let mesh = &self.mesh;
+        let is_long = |other: u32| {
+            let limit = 0.5 * LONG * (mesh.vertex(vertex).size + mesh.vertex(other).size);
+            (mesh.point(other) - point).norm_squared() > limit * limit
+        };
+        mesh.stretch(side) > 0.5 && mesh.spokes(vertex).any(|spoke| is_long(mesh.end(spoke)))
+    }
+
+    fn merge_into_end(&mut self, side: u32, leeway: Leeway) -> bool {
+        let (a, b) = (self.mesh.start(side), self.mesh.end(side));
+        if self.overstretches(a, self.mesh.point(b), side) || !self.mesh.is_collapsible(side) {
+            return false;
+        }
+        self.select_star(a);
+        self.attempt(Some(leeway), &[self.mesh.witness(a)], |mesh| mesh.collapse(side))
+    }
+
+    fn merge_in_middle(&mut self, side: u32, leeway: Leeway) -> bool {
+        let mesh = &self.mesh;
+        let (a, b) = (mesh.start(side), mesh.end(side));
+        let middle = 0.5 * (mesh.point(a) + mesh.point(b));
+        if [a, b].iter().any(|&end| self.overstretches(end, middle, side)) || !mesh.is_collapsible(side) {
+            return false;
+        }
+        let Some(spot) = self.project(middle, mesh.edge_normal(side), a) else { return false };
+        let (vertex, left) = (self.vertex_between(side, spot), [mesh.witness(a), mesh.witness(b)]);
+        self.select_star(a);
+        let others = self.mesh.spokes(b).map(|spoke| spoke / 3);
+        self.patch.extend(others.filter(|&face| !self.mesh.face(face).corners.contains(&a)));
+        self.attempt(Some(leeway), &left, |mesh| {
+            mesh.collapse(side);
+            mesh.place(b, spot.point, vertex);
+        })
+    }
+
+    /// Flips an edge whose opposite angles add up to more than a half turn.
+    pub fn flip(&mut self, side: u32) -> bool {
+        let mesh = &self.mesh;
+        if mesh.is_sharp(side) {
+            return false;
+        }
+        let apexes = [mesh.apex(side), mesh.apex(mesh.twin(side))];
+        let ([a, b], [c, d]) = (mesh.segment(side), apexes.map(|apex| mesh.point(apex)));
+        let [cosine_c, cosine_d] = [c, d].map(|apex| (a - apex).dot(&(b - apex)));
+        if cosine_c >= 0.0 && cosine_d >= 0.0 {
+            return false;
+        }
+        let [sine_c, sine_d] = [c, d].map(|apex| (a - apex).cross(&(b - apex)).norm());
+        if cosine_c * sine_d + cosine_d * sine_c >= -0.01 * sine_c * sine_d
+            || self.is_frozen(side / 3)
+            || mesh.side_between(apexes[0], apexes[1]).is_some()
+        {
+            return false;
+        }
+        // The surface moves most where the diagonals cross.
+        let crossing = on_segment([a, b], c.lerp(&d, sine_c / (sine_c + sine_d)));
+        let left = self
+            .project(crossing, mesh.edge_normal(side), mesh.start(side))
+            .map_or(crossing, |spot| spot.point);
+        let is_tiny = sine_c.min(sine_d) < 0.5 * TINY * mesh.vertex(apexes[0]).scale() * (b - a).norm();
+        let leeway = Leeway { stray: if is_tiny { 0.03 } else { ORDINARY.stray }, ..ORDINARY };
+        self.select_edge(side);
+        self.attempt(Some(leeway), &[Witness::new(left, false)], |mesh| mesh.flip(side))
+    }
+
+    /// Moves a vertex along the surface, or along its crease, towards the middle of its neighbours.
+    pub fn relax(&mut self, vertex: u32) -> bool {
+        let (step, normal) = match self.mesh.hold(vertex) {
+            Hold::Free => self.step_on_surface(vertex),
+            Hold::Crease => (self.step_on_crease(vertex), None),
+            Hold::Corner | Hold::Frozen => return false,
+        };
+        let least = 0.03 * self.mesh.length(self.mesh.vertex(vertex).side);
+        let mut steps = [step, 0.4 * step].into_iter().filter(|step| step.norm_squared() > least * least);
+        steps.any(|step| self.slide(vertex, step, normal, FOR_SLIDE))
+    }
+
+    fn step_on_surface(&self, vertex: u32) -> (Vec3, Option<Vec3>) {
+        let (mesh, here) = (&self.mesh, self.mesh.point(vertex));
+        let (mut pull, mut weights, mut normal) = (Vec3::zeros(), 0.0, Vec3::zeros());
+        for side in mesh.spokes(vertex) {
+            let (b, c) = (mesh.end(side), mesh.apex(side));
+            let (to_b, to_c) = (mesh.point(b) - here, mesh.point(c) - here);
+            let across = to_b.cross(&to_c);
+            let size = mesh.vertex(vertex).size + mesh.vertex(b).size + mesh.vertex(c).size;
+            let weight = across.dot(&mesh.face(side / 3).normal) / (size * size);
+            pull += 0.5 * weight * (to_b + to_c);
+            weights += weight;
+            normal += across;
+        }
+        let (step, normal) = (pull / weights, normal.normalize());
+        (step - step.dot(&normal) * normal, Some(normal))
+    }
+
+    fn step_on_crease(&self, vertex: u32) -> Vec3 {
+        let mesh = &self.mesh;
+        let mut creases = mesh.spokes(vertex).filter(|&side| mesh.is_sharp(side));
+        let (Some(first), Some(second)) = (creases.next(), creases.next()) else { return Vec3::zeros() };
+        let (one, other) = (mesh.stretch(first), mesh.stretch(second));
+        let [here, there] = mesh.segment(if one > other { first } else { second });
+        0.5 * (one - other).abs() / one.max(other) * (there - here)
+    }
+
+    fn slide(&mut self, vertex: u32, step: Vec3, normal: Option<Vec3>, leeway: Leeway) -> bool {
+        let here = self.mesh.point(vertex);
+        let Some(spot) = self.project(here + step, normal, vertex) else { return false };
+        let moved = self.vertex_at(spot, *self.mesh.vertex(vertex));
+        self.select_star(vertex);
+        let left = Witness::new(here, normal.is_none());
+        self.attempt(Some(leeway), &[left], |mesh| mesh.place(vertex, spot.point, moved))
+    }
+}

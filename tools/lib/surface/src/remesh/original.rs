@@ -1,0 +1,131 @@
+//! The given surface, onto which new points are put.
+
+use geometry::{Bounds, BoxTree, Vec3};
+
+use super::Options;
+use super::features::{Features, extents};
+use crate::Surface;
+use crate::nearest::{on_segment, on_triangle, unit_normal};
+use crate::solid::Solid;
+
+const MAX_WALK: usize = 24;
+/// Two sheets face each other when their normals are within 45 degrees of opposite.
+const FACING_COSINE: f64 = -0.7;
+
+pub struct Original {
+    pub solid: Solid,
+    pub normals: Vec<Vec3>,
+    pub features: Features,
+    /// The size wanted at each point.
+    pub sizes: Vec<f64>,
+    pub extents: Vec<f64>,
+    /// One side of each sharp edge.
+    creases: Vec<u32>,
+    crease_tree: BoxTree,
+}
+
+/// A point of the given surface.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub point: Vec3,
+    pub facet: u32,
+}
+
+/// A sheet of the surface that faces a point.
+pub struct Opposite {
+    pub distance: f64,
+    /// The sine of the angle between the two sheets.
+    pub opening: f64,
+}
+
+impl Original {
+    pub fn new(surface: &Surface, options: &Options) -> Self {
+        let solid = Solid::new(surface.clone());
+        let normals: Vec<Vec3> =
+            surface.indices().map(|index| unit_normal(&solid.surface.triangle(index))).collect();
+        let sizes: Vec<f64> = surface.points.iter().map(|&point| (options.size)(point)).collect();
+        let features = if options.keep_surface {
+            Features::everything(&solid)
+        } else {
+            Features::find(&solid, &normals, &sizes)
+        };
+        let creases: Vec<u32> =
+            solid.edges().filter(|&side| features.sharp[side as usize] && !options.keep_surface).collect();
+        let crease_tree = BoxTree::new(creases.iter().map(|&side| Bounds::of(solid.segment(side))));
+        Self { extents: extents(&solid), solid, normals, features, sizes, creases, crease_tree }
+    }
+
+    fn spot_on(&self, facet: u32, point: Vec3) -> Spot {
+        Spot {
+            point: on_triangle(&self.solid.surface.triangle(facet), self.normals[facet as usize], point),
+            facet,
+        }
+    }
+
+    /// The nearest spot, within `reach`, on the sheet that faces roughly along `normal`. The search begins at
+    /// the facet `start`.
+    pub fn project(&self, point: Vec3, normal: Vec3, start: u32, reach: f64) -> Option<Spot> {
+        let agrees = |facet: u32| self.normals[facet as usize].dot(&normal) > 0.0;
+        let distance_squared = |spot: &Spot| (spot.point - point).norm_squared();
+        let walked = self.walk(point, start).map(|facet| self.spot_on(facet, point));
+        walked.filter(|spot| agrees(spot.facet) && distance_squared(spot) < (0.3 * reach).powi(2)).or_else(
+            || {
+                let cost = |facet| {
+                    if agrees(facet) { distance_squared(&self.spot_on(facet, point)) } else { f64::INFINITY }
+                };
+                self.solid
+                    .tree
+                    .nearest(point, reach * reach, cost)
+                    .map(|(facet, _)| self.spot_on(facet, point))
+            },
+        )
+    }
+
+    /// The facet under a point, if a short walk that crosses no crease finds it.
+    fn walk(&self, point: Vec3, mut facet: u32) -> Option<u32> {
+        let mut entry = u32::MAX;
+        for _ in 0..MAX_WALK {
+            let (corners, normal) = (self.solid.surface.triangle(facet).0, self.normals[facet as usize]);
+            let is_exit = |&side: &u32| {
+                let (from, to) = (corners[side as usize % 3], corners[(side as usize + 1) % 3]);
+                side != entry && (to - from).cross(&(point - from)).dot(&normal) < 0.0
+            };
+            let mut exits = (3 * facet..3 * facet + 3).filter(is_exit).peekable();
+            if exits.peek().is_none() {
+                return Some(facet);
+            }
+            entry = self.solid.twins[exits.find(|&side| !self.features.sharp[side as usize])? as usize];
+            facet = entry / 3;
+        }
+        None
+    }
+
+    pub fn project_on_crease(&self, point: Vec3, reach: f64) -> Option<Spot> {
+        let foot = |crease: u32| on_segment(self.solid.segment(self.creases[crease as usize]), point);
+        let (crease, _) =
+            self.crease_tree.nearest(point, reach * reach, |k| (foot(k) - point).norm_squared())?;
+        Some(Spot { point: foot(crease), facet: self.creases[crease as usize] / 3 })
+    }
+
+    /// The nearest sheet that faces the other way than `normal`, between these two offsets along it.
+    pub fn opposite(&self, point: Vec3, normal: Vec3, [from, to]: [f64; 2]) -> Option<Opposite> {
+        let mut nearest: Option<Opposite> = None;
+        self.solid.tree.overlapping(&Bounds::of([point + from * normal, point + to * normal]), |facet| {
+            let other = self.normals[facet as usize];
+            let cosine = other.dot(&normal);
+            if cosine > FACING_COSINE {
+                return;
+            }
+            let [a, b, c] = self.solid.surface.triangle(facet).0;
+            let offset = (a - point).dot(&other) / cosine;
+            let hit = point + offset * normal;
+            if (from..=to).contains(&offset)
+                && nearest.as_ref().is_none_or(|nearest| offset.abs() < nearest.distance)
+                && [(a, b), (b, c), (c, a)].iter().all(|(p, q)| (q - p).cross(&(hit - p)).dot(&other) >= 0.0)
+            {
+                nearest = Some(Opposite { distance: offset.abs(), opening: other.cross(&normal).norm() });
+            }
+        });
+        nearest
+    }
+}

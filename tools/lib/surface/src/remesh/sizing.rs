@@ -1,0 +1,96 @@
+//! Sizes below the wanted one, where the geometry calls for them.
+//!
+//! No curvature is estimated. A face that stays narrow after every collapse has been tried marks a small hole,
+//! a tight curve or a narrow ledge, and the size around it comes down until it is no longer a needle.
+
+use std::collections::VecDeque;
+
+use super::editor::Editor;
+use super::mesh::NONE;
+use crate::size_field::GRADATION;
+
+/// The size is at most this many heights of a face,
+const FACE_ASPECT: f64 = 3.0;
+/// and this many thicknesses of a wall,
+const WALL_ASPECT: f64 = 4.0;
+/// but at least this share of the wanted one.
+const FINEST: f64 = 0.1;
+
+impl Editor<'_> {
+    /// Looks from each face into the volume for the other side of a thin wall.
+    pub fn measure_walls(&mut self) {
+        if self.options.keep_surface {
+            return;
+        }
+        for face in self.mesh.live_faces().collect::<Vec<_>>() {
+            let (corners, normal) = (self.mesh.face(face).corners, self.mesh.face(face).normal);
+            let wanted = self.mesh.vertex(corners[0]).wanted;
+            let centre = self.mesh.triangle(face).centroid();
+            if let Some(other) = self.original.opposite(centre, normal, [-wanted / WALL_ASPECT, 0.0]) {
+                // Smaller cells in a wedge are only thinner.
+                let size = WALL_ASPECT * (other.distance + 2.0 * other.opening * wanted);
+                for corner in corners {
+                    let vertex = &mut self.mesh.vertices[corner as usize];
+                    vertex.wall_size = vertex.wall_size.min(size);
+                }
+            }
+        }
+    }
+
+    /// Sets the sizes afresh, at most halving them, and tells whether they have stopped falling.
+    pub fn adapt_sizes(&mut self) -> bool {
+        if self.options.keep_surface {
+            return true;
+        }
+        let mut sizes: Vec<f64> = self.mesh.vertices.iter().map(|vertex| vertex.wall_size).collect();
+        for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < 0.8) {
+            let base = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
+            let height = 2.0 * self.mesh.triangle(face).area() / base;
+            for side in 3 * face..3 * face + 3 {
+                // Not at the far tip of a needle.
+                if self.mesh.length(side).min(self.mesh.length(super::mesh::previous(side))) < 0.7 * base {
+                    let size = &mut sizes[self.mesh.start(side) as usize];
+                    *size = size.min(FACE_ASPECT * height);
+                }
+            }
+        }
+        for (size, vertex) in sizes.iter_mut().zip(&self.mesh.vertices) {
+            let least =
+                if vertex.frozen { vertex.wanted } else { (FINEST * vertex.wanted).max(0.5 * vertex.size) };
+            *size = size.max(least).min(vertex.wanted);
+        }
+        self.grade(&mut sizes);
+        self.clock += 1;
+        let mut has_settled = true;
+        for ((vertex, size), changed) in self.mesh.vertices.iter_mut().zip(sizes).zip(&mut self.changed) {
+            if vertex.side != NONE && size != vertex.size {
+                has_settled &= size > 0.7 * vertex.size;
+                (vertex.size, *changed) = (size, self.clock);
+            }
+        }
+        has_settled
+    }
+
+    /// Lowers sizes until none grows faster than `GRADATION` away from one that is less than was wanted.
+    fn grade(&self, sizes: &mut [f64]) {
+        let mesh = &self.mesh;
+        let is_source = |&v: &u32| mesh.vertex(v).side != NONE && sizes[v as usize] < mesh.vertex(v).wanted;
+        let mut pending: VecDeque<u32> = (0..sizes.len() as u32).filter(is_source).collect();
+        while let Some(vertex) = pending.pop_front() {
+            for side in mesh.spokes(vertex) {
+                let (other, bound) = (mesh.end(side), sizes[vertex as usize] + GRADATION * mesh.length(side));
+                if bound < 0.99 * sizes[other as usize] {
+                    sizes[other as usize] = bound;
+                    pending.push_back(other);
+                }
+            }
+        }
+    }
+
+    /// The size for the volume at a vertex: what it aimed at, unless its edges are much shorter.
+    pub fn final_size(&self, vertex: u32) -> f64 {
+        let lengths = self.mesh.spokes(vertex).map(|side| self.mesh.length(side));
+        let (count, sum) = lengths.fold((0.0, 0.0), |(count, sum), length| (count + 1.0, sum + length));
+        self.mesh.vertex(vertex).size.min(1.5 * sum / count)
+    }
+}

@@ -1,0 +1,177 @@
+//! The local changes, swept over the mesh in rounds.
+
+use anyhow::{Result, ensure};
+
+use super::editor::Editor;
+use super::mesh::{NONE, next, previous};
+use super::moves::{LONG, SHORT, TINY};
+use crate::nearest::on_segment;
+
+/// Each round halves the longest edges at least every other time.
+const MAX_APPROACH_ROUNDS: usize = 80;
+const MAX_ADAPTING_ROUNDS: usize = 10;
+const FINISHING_ROUNDS: usize = 3;
+
+/// When each kind of sweep last began. It need not look again at what has not changed since.
+#[derive(Default)]
+struct Seen {
+    collapse: u64,
+    flip: u64,
+    relax: u64,
+}
+
+impl Editor<'_> {
+    pub fn run(&mut self) -> Result<()> {
+        let seen = &mut Seen::default();
+        // Collapsing between the splits keeps long thin triangles from multiplying.
+        for _ in 0..MAX_APPROACH_ROUNDS {
+            self.collapse_short(seen);
+            self.flip_all(seen);
+            let longest = self.split_long()?;
+            self.flip_all(seen);
+            if longest < 2.0 {
+                break;
+            }
+        }
+        self.relax_all(seen);
+        self.measure_walls();
+        for _ in 0..MAX_ADAPTING_ROUNDS {
+            self.split_caps();
+            self.collapse_short(seen);
+            self.flip_all(seen);
+            self.relax_all(seen);
+            let has_settled = self.adapt_sizes();
+            self.split_long()?;
+            self.flip_all(seen);
+            if has_settled {
+                break;
+            }
+        }
+        for _ in 0..FINISHING_ROUNDS {
+            self.collapse_short(seen);
+            self.relax_all(seen);
+            self.flip_all(seen);
+        }
+        Ok(())
+    }
+
+    /// One side of each edge that has changed since a time, which is then set to now.
+    fn edges_changed_since(&self, time: &mut u64) -> impl Iterator<Item = u32> {
+        let time = std::mem::replace(time, self.clock);
+        let is_new =
+            move |face: &u32| self.mesh.face(*face).corners.iter().any(|&v| self.changed[v as usize] > time);
+        let sides = self.mesh.live_faces().filter(is_new).flat_map(|face| 3 * face..3 * face + 3);
+        sides.filter(|&side| side < self.mesh.twin(side))
+    }
+
+    /// The most stretched side of a face, and its stretch.
+    fn longest_side(&self, face: u32) -> (u32, f64) {
+        let [a, b, c] = [0, 1, 2].map(|k| (3 * face + k, self.mesh.stretch(3 * face + k)));
+        [b, c].into_iter().fold(a, |longest, other| if other.1 > longest.1 { other } else { longest })
+    }
+
+    /// Splits one long edge at or near each face that has one, and returns the greatest stretch that it split.
+    fn split_long(&mut self) -> Result<f64> {
+        self.refresh_obstacles();
+        let mut greatest = 0.0_f64;
+        for face in 0..self.mesh.faces.len() as u32 {
+            if !self.mesh.face(face).is_alive() {
+                continue;
+            }
+            let (mut side, mut stretch) = self.longest_side(face);
+            if stretch > LONG {
+                // An edge that is the longest of both its faces splits them best.
+                for _ in 0..4 {
+                    let longer = self.longest_side(self.mesh.twin(side) / 3);
+                    if longer.1 <= stretch || self.is_frozen(self.mesh.twin(longer.0) / 3) {
+                        break;
+                    }
+                    (side, stretch) = longer;
+                }
+                let [a, b] = self.mesh.segment(side);
+                if self.split(side, 0.5 * (a + b)) {
+                    greatest = greatest.max(stretch);
+                }
+                let limit = self.options.max_triangles;
+                ensure!(
+                    self.face_count <= limit,
+                    "the surface needs more than {limit} triangles at this size"
+                );
+            }
+        }
+        Ok(greatest)
+    }
+
+    /// Splits the base of each face of tiny height under its apex, which gives a tiny edge to collapse.
+    fn split_caps(&mut self) {
+        if self.options.keep_surface {
+            return;
+        }
+        for face in 0..self.mesh.faces.len() as u32 {
+            if !self.mesh.face(face).is_alive() || self.mesh.face(face).shape > 0.6 {
+                continue;
+            }
+            let (base, _) = self.longest_side(face);
+            let (ends, apex) = (self.mesh.segment(base), self.mesh.apex(base));
+            let (top, tiny) = (self.mesh.point(apex), TINY * self.mesh.vertex(apex).scale());
+            let foot = on_segment(ends, top);
+            let height = (top - foot).norm();
+            let is_cap = [next(base), previous(base)]
+                .iter()
+                .all(|&leg| self.mesh.length(leg) > tiny.max(1.5 * height));
+            if height < tiny && is_cap && self.split(base, foot) {
+                let middle = self.mesh.vertices.len() as u32 - 1;
+                self.mesh.side_between(middle, apex).map(|side| self.collapse(side));
+            }
+        }
+    }
+
+    /// Shortest first, until none is left that can go.
+    fn collapse_short(&mut self, seen: &mut Seen) {
+        loop {
+            let edges = self
+                .edges_changed_since(&mut seen.collapse)
+                .map(|side| (self.mesh.stretch(side) as f32, side));
+            let mut short: Vec<(f32, u32)> = edges.filter(|&(stretch, _)| stretch < SHORT as f32).collect();
+            if short.is_empty() {
+                return;
+            }
+            if short.len() > self.face_count / 8 {
+                self.refresh_obstacles();
+            }
+            short.sort_unstable_by_key(|&(stretch, side)| (stretch.to_bits(), side));
+            for (stretch, side) in short {
+                // An edge that has grown waits for its turn in the next sweep.
+                let threshold = SHORT.min(1.2 * f64::from(stretch));
+                if self.mesh.face(side / 3).is_alive() && self.mesh.stretch(side) <= threshold {
+                    self.collapse(side);
+                }
+            }
+        }
+    }
+
+    fn flip_all(&mut self, seen: &mut Seen) {
+        let mut pending: Vec<u32> = self.edges_changed_since(&mut seen.flip).collect();
+        // On a curved surface flips can go round in a circle.
+        let mut budget = 4 * pending.len() + 100;
+        while budget > 0
+            && let Some(side) = pending.pop()
+        {
+            if self.flip(side) {
+                budget -= 1;
+                pending.extend(self.patch.iter().flat_map(|&face| [3 * face, 3 * face + 1]));
+            }
+        }
+        seen.flip = self.clock;
+    }
+
+    fn relax_all(&mut self, seen: &mut Seen) {
+        self.refresh_obstacles();
+        let since = std::mem::replace(&mut seen.relax, self.clock);
+        for vertex in 0..self.mesh.vertices.len() as u32 {
+            if self.changed[vertex as usize] > since && self.mesh.vertex(vertex).side != NONE {
+                self.relax(vertex);
+            }
+        }
+    }
+}
