@@ -1,9 +1,83 @@
-//! The polyader stage that reads other programs' volume meshes.
+//! `mesh-import`: reads other programs' volume meshes.
+//!
+//! A reader in [`read`] turns a file into a [`Soup`](soup::Soup) of separate cells; [`join`] finds out how
+//! they fit together.
 
+mod join;
+mod polygon;
+mod read;
+mod shape;
+mod soup;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Context, Result};
+use cli::{Input, MemoryLimit, Output};
+use formats::{Across, Cells};
+use geometry::{Bounds, Vec3};
+
+use read::Files;
+
+/// Read a volume mesh from Gmsh, OpenFOAM, VTK, Medit, TetGen or SU2
 #[derive(clap::Parser)]
-#[command(name = "mesh-import", version)]
-pub struct Args {}
+#[command(
+    name = "mesh-import",
+    version,
+    after_help = "Examples:\n  mesh-import duct.msh -o duct.cells\n  mesh-import motorBike/ --scale 0.001 -o bike.cells"
+)]
+pub struct Args {
+    /// A .msh, .vtu, .pvtu, .mesh, .meshb, .node, .ele or .su2 file, or an OpenFOAM case folder
+    #[arg(default_value = "-")]
+    mesh: Input,
+    /// The .cells file to write
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: Output,
+    /// Multiply every coordinate by this, such as 0.001 for millimetres to metres
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive, allow_negative_numbers = true)]
+    scale: f64,
+    #[command(flatten)]
+    memory: MemoryLimit,
+}
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this stage is not built yet")
+fn positive(word: &str) -> Result<f64, &'static str> {
+    text::number(word).filter(|&number| number > 0.0).ok_or("it must be a positive number")
+}
+
+pub fn run(args: Args) -> Result<()> {
+    args.output.check_binary([&args.mesh])?;
+    let mut files = Files::new(args.memory);
+    let mut soup = read::any(&args.mesh, &mut files)?;
+    args.output.check(files.opened.iter().map(|(file, _)| file))?;
+
+    soup.points.iter_mut().for_each(|point| *point *= args.scale);
+    let (cells, warnings) = join::join(soup).with_context(|| args.mesh.to_string())?;
+    let stage = cli::stage("mesh-import").option("scale", args.scale);
+    args.output.write(&cells, &[files.opened.iter().fold(stage, |stage, &(_, hash)| stage.input(hash))])?;
+    warnings.iter().for_each(cli::warn);
+    cli::note(summary(&cells));
+    Ok(())
+}
+
+/// The extent is shown because it is where a wrong unit is noticed.
+fn summary(cells: &Cells) -> String {
+    const PATCHES_SHOWN: usize = 12;
+    let mut counts = vec![0; cells.patches.len()];
+    for link in &cells.links {
+        if let Across::Boundary(patch) = link.across() {
+            counts[patch as usize] += 1;
+        }
+    }
+    let mut patches: Vec<_> =
+        cells.patches.iter().zip(counts).map(|(name, faces)| format!("{name} ({faces})")).collect();
+    if patches.len() > PATCHES_SHOWN {
+        let more = patches.drain(PATCHES_SHOWN - 1..).count();
+        patches.push(format!("and {more} more"));
+    }
+    let bounds = Bounds::of(cells.points.iter().map(|&point| Vec3::from(point)));
+    let [x, y, z] = [0, 1, 2].map(|axis| text::short(bounds.high[axis] - bounds.low[axis], 4));
+    format!(
+        "mesh-import: {} cells in a box of {x} × {y} × {z}; patches: {}",
+        cells.cell_count(),
+        patches.join(", ")
+    )
 }

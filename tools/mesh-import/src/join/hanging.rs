@@ -1,0 +1,117 @@
+//! Hanging nodes: where one large face meets several small ones, its cell becomes a polyhedron that has them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::{Result, bail};
+use geometry::{BoxTree, Vec3, place};
+
+use super::twins::Twins;
+use crate::polygon::{edges, edges_cancel};
+use crate::soup::Soup;
+
+/// How far a point may be off a face or an edge, as a share of its size. Files in single precision need this much.
+pub const TOLERANCE: f64 = 1e-4;
+
+/// Replaces each loose face by the loose faces of other cells that tile it, and tells whether there were any.
+pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
+    let loose = twins.loose(soup);
+    let normals: Vec<Vec3> = loose.iter().map(|&face| soup.polygon(face).area_vector()).collect();
+    let centres: Vec<Vec3> = loose.iter().map(|&face| soup.polygon(face).centre()).collect();
+    let tree = BoxTree::new(loose.iter().map(|&face| soup.polygon(face).bounds()));
+    let (mut tilings, mut clashes) = (HashMap::new(), Vec::new());
+    let mut is_stitched = vec![false; loose.len()];
+    for (large, &face) in loose.iter().enumerate() {
+        let (polygon, normal) = (soup.polygon(face), normals[large]);
+        let tolerance = TOLERANCE * normal.norm().sqrt();
+        let (own, mut tiles) = (soup.faces_of(soup.cell_of(face)), Vec::new());
+        tree.overlapping(&polygon.bounds().grown(tolerance), |small| {
+            let small = small as usize;
+            if normals[small].dot(&normal) < 0.0 && !own.contains(&loose[small]) {
+                if soup.polygon(loose[small]).positions().all(|point| polygon.contains(point, tolerance)) {
+                    tiles.push(small);
+                } else if polygon.contains(centres[small], tolerance) {
+                    clashes.push(small);
+                }
+            }
+        });
+        let gap = tiles.iter().fold(normal, |gap, &tile| gap + normals[tile]);
+        if tiles.len() > 1 && gap.norm() <= TOLERANCE * normal.norm() {
+            tiles.iter().chain([&large]).for_each(|&face| is_stitched[face] = true);
+            let mirrored = |&tile: &usize| soup.faces[loose[tile]].iter().rev().copied().collect();
+            tilings.insert(face, tiles.iter().map(mirrored).collect());
+        } else {
+            clashes.extend(tiles);
+        }
+    }
+    clashes.retain(|&face| !is_stitched[face]);
+    if let Some(&first) = clashes.iter().min() {
+        soup.warnings.push(format!(
+            "cells touch at {} without matching faces, so no flow passes between them; if it should, make the \
+             mesh conforming (in Gmsh, with BooleanFragments)",
+            place(centres[first])
+        ));
+    }
+    let has_stitched = !tilings.is_empty();
+    if has_stitched {
+        soup.rewrite(|face, points| tilings.remove(&face).unwrap_or_else(|| vec![points.to_vec()]));
+    }
+    has_stitched
+}
+
+/// Puts each point that hangs on an edge into all faces with that edge, and tells whether there were any.
+pub fn close_edges(soup: &mut Soup) -> Result<bool> {
+    /// A round serves one more level of refinement.
+    const ROUNDS: usize = 32;
+    for round in 0.. {
+        let is_open = |&cell: &usize| !edges_cancel(soup.faces_of(cell).map(|face| &soup.faces[face]));
+        let open: Vec<_> = (0..soup.cells.len()).filter(is_open).collect();
+        let Some(&first) = open.first() else { return Ok(round > 0) };
+        let hanging: HashMap<_, _> = open.iter().flat_map(|&cell| hanging_points(soup, cell)).collect();
+        if hanging.is_empty() || round == ROUNDS {
+            bail!("the faces of {} do not close", soup.describe(first));
+        }
+        soup.rewrite(|_, face| {
+            let mut points = Vec::new();
+            for [a, b] in edges(face) {
+                let between = hanging.get(&[a.min(b), a.max(b)]).map_or(&[][..], Vec::as_slice);
+                points.push(a);
+                if a < b { points.extend(between) } else { points.extend(between.iter().rev()) }
+            }
+            vec![points]
+        });
+    }
+    unreachable!("the rounds are bounded")
+}
+
+/// The edges of a cell that lack a partner, lower point first, each with the ends of others that lie along it.
+fn hanging_points(soup: &Soup, cell: usize) -> Vec<([u32; 2], Vec<u32>)> {
+    /// Bounds the quadratic search below.
+    const MOST_EDGES: usize = 4096;
+    let mut balances = BTreeMap::new();
+    for [a, b] in soup.faces_of(cell).flat_map(|face| edges(&soup.faces[face])) {
+        *balances.entry([a.min(b), a.max(b)]).or_insert(0) += if a < b { 1 } else { -1 };
+    }
+    let single: Vec<_> = balances
+        .into_iter()
+        .filter(|&(_, balance)| balance != 0)
+        .map(|(edge, _)| edge)
+        .take(MOST_EDGES)
+        .collect();
+    let mut ends = single.concat();
+    ends.sort_unstable();
+    ends.dedup();
+    let along = |edge: [u32; 2]| {
+        let [from, to] = edge.map(|point| soup.points[point as usize]);
+        let direction = to - from;
+        let share_if_on_edge = |&point: &u32| {
+            let offset = soup.points[point as usize] - from;
+            let share = offset.dot(&direction) / direction.norm_squared();
+            let is_near = (offset - share * direction).norm() <= TOLERANCE * direction.norm();
+            (is_near && (TOLERANCE..1.0 - TOLERANCE).contains(&share)).then_some((share, point))
+        };
+        let mut found: Vec<_> = ends.iter().filter_map(share_if_on_edge).collect();
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        (!found.is_empty()).then(|| (edge, found.iter().map(|&(_, point)| point).collect()))
+    };
+    single.iter().copied().filter_map(along).collect()
+}

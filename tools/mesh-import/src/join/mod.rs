@@ -1,0 +1,114 @@
+//! From separate cells to a conforming mesh with named patches.
+
+mod hanging;
+mod patches;
+mod twins;
+mod weld;
+
+use anyhow::{Result, ensure};
+use formats::{Across, Cells, Link};
+use geometry::{Vec3, place};
+
+use crate::soup::Soup;
+use twins::Twins;
+
+/// Products of a few coordinates must stay finite.
+const FARTHEST: f64 = 1e30;
+
+/// Returns the mesh, and what the user should know about it.
+pub fn join(mut soup: Soup) -> Result<(Cells, Vec<String>)> {
+    check(&soup)?;
+    if soup.curved > 0 {
+        let count = soup.curved;
+        soup.warnings.push(format!(
+            "{count} higher-order elements were read by their corners, so their edges are straight"
+        ));
+    }
+    turn_outwards(&mut soup)?;
+    let mut twins = Twins::find(&mut soup)?;
+    patches::label(&mut soup, &twins);
+    // A face with a name is meant as a boundary. One without may only have missed its neighbour.
+    if weld::weld(&mut soup, &twins) {
+        twins = Twins::find(&mut soup)?;
+    }
+    let stitched = hanging::stitch_faces(&mut soup, &twins);
+    if hanging::close_edges(&mut soup)? | stitched {
+        twins = Twins::find(&mut soup)?;
+    }
+    let (patches, patch_of) = patches::number(&mut soup, &twins);
+    Ok((assemble(&soup, &twins, patches, patch_of), soup.warnings))
+}
+
+fn check(soup: &Soup) -> Result<()> {
+    ensure!(
+        !soup.cells.is_empty(),
+        "it holds no 3D cells; mesh the volume (in Gmsh with `-3`, and a Physical Volume if there are physical \
+         groups), or give a surface to `cdt`"
+    );
+    ensure!(soup.faces.len() < 1 << 31, "it has more faces than a .cells file can number");
+    soup.check_indices()?;
+    for &point in soup.faces.items() {
+        let point = soup.points[point as usize];
+        ensure!(
+            point.iter().all(|x| x.abs() <= FARTHEST),
+            "the point {} is not within {FARTHEST:e} of the origin",
+            place(point)
+        );
+    }
+    Ok(())
+}
+
+/// Gives every cell a positive volume, whichever handedness the file uses.
+fn turn_outwards(soup: &mut Soup) -> Result<()> {
+    for cell in 0..soup.cells.len() {
+        ensure!(soup.faces_of(cell).len() >= 4, "{} has fewer than four faces", soup.describe(cell));
+        let apex = soup.points[soup.corners_of(cell)[0] as usize];
+        let (mut volume, mut gap, mut area) = (0.0, Vec3::zeros(), 0.0);
+        for polygon in soup.faces_of(cell).map(|face| soup.polygon(face)) {
+            let normal = polygon.area_vector();
+            volume += normal.dot(&(polygon.centre() - apex));
+            (gap, area) = (gap + normal, area + normal.norm());
+        }
+        ensure!(gap.norm() <= hanging::TOLERANCE * area, "the faces of {} do not close", soup.describe(cell));
+        ensure!(volume != 0.0, "{} is flat; remesh there", soup.describe(cell));
+        if volume < 0.0 {
+            for face in soup.faces_of(cell) {
+                let range = soup.faces.range(face);
+                soup.faces.items_mut()[range].reverse();
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Keeps each inner face once, and only the points that are used.
+fn assemble(
+    soup: &Soup,
+    twins: &Twins,
+    patches: Vec<String>,
+    patch_of: impl Fn(&Soup, usize) -> u32,
+) -> Cells {
+    let mut mesh = Cells::default();
+    mesh.patches = patches;
+    let mut renumbered = vec![None; soup.points.len()];
+    soup.faces.items().iter().for_each(|&point| renumbered[point as usize] = Some(0));
+    for (number, &point) in renumbered.iter_mut().zip(&soup.points) {
+        if let Some(number) = number {
+            *number = mesh.points.len() as u32;
+            mesh.points.push(point.into());
+        }
+    }
+    for cell in 0..soup.cells.len() {
+        for face in soup.faces_of(cell) {
+            let across = match twins.of(face) {
+                Some(twin) if twin < face => continue,
+                Some(twin) => Across::Cell(soup.cell_of(twin) as u32),
+                None => Across::Boundary(patch_of(soup, face)),
+            };
+            mesh.faces.push(soup.faces[face].iter().filter_map(|&point| renumbered[point as usize]));
+            mesh.links.push(Link::new(cell as u32, across));
+        }
+        mesh.divisions.push([]);
+    }
+    mesh
+}

@@ -1,0 +1,64 @@
+//! Gives each boundary face its patch.
+
+use std::collections::HashMap;
+
+use super::twins::Twins;
+use crate::soup::Soup;
+
+const UNNAMED: &str = "unnamed";
+
+/// Moves the names from the labels to the open faces that they cover. Of several, the rarest is taken, since
+/// a group such as "all walls" says less than one of its parts.
+pub fn label(soup: &mut Soup, twins: &Twins) {
+    let mut labels = std::mem::take(&mut soup.labels);
+    let mut sizes = vec![0; soup.names.len()];
+    labels.iter().for_each(|&(name, _)| sizes[name as usize] += 1);
+    labels.sort_by_key(|&(name, _)| (sizes[name as usize], name));
+
+    let sorted = |mut points: Vec<u32>| {
+        points.sort_unstable();
+        points
+    };
+    let open: HashMap<_, _> = twins.open().map(|face| (sorted(soup.faces[face].to_vec()), face)).collect();
+    let mut contest = None;
+    for (name, points) in labels {
+        if let Some(&face) = open.get(&sorted(points)) {
+            let winner = *soup.cells.items_mut()[face].get_or_insert(name);
+            contest = contest.or((winner != name).then_some([winner, name]));
+        }
+    }
+    if let Some([winner, loser]) = contest.map(|names| names.map(|name| &soup.names[name as usize])) {
+        let example = format!("`{winner}` rather than `{loser}`");
+        soup.warnings
+            .push(format!("faces that are in several groups went to the smallest, such as {example}"));
+    }
+}
+
+/// The names that have a boundary face, and the index among them of each open face's patch.
+pub fn number(soup: &mut Soup, twins: &Twins) -> (Vec<String>, impl Fn(&Soup, usize) -> u32 + use<>) {
+    let mut unnamed = UNNAMED.to_owned();
+    while soup.names.contains(&unnamed) {
+        unnamed.push('_');
+    }
+    let unnamed = soup.name(&unnamed);
+    let name_of = move |soup: &Soup, face| soup.patch_of(face).unwrap_or(unnamed) as usize;
+    let mut is_used = vec![false; soup.names.len()];
+    twins.open().for_each(|face| is_used[name_of(soup, face)] = true);
+
+    let (mut patches, mut indices, mut unused) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, name) in soup.names.iter().enumerate() {
+        indices.push(patches.len() as u32);
+        if is_used[index] {
+            patches.push(name.clone());
+        } else if index != unnamed as usize {
+            unused.push(name.as_str());
+        }
+    }
+    if !unused.is_empty() {
+        let more = if unused.len() > 8 { " and others" } else { "" };
+        let shown = unused[..unused.len().min(8)].join("`, `");
+        soup.warnings
+            .push(format!("no patch was made of `{shown}`{more}, for lack of faces on the boundary"));
+    }
+    (patches, move |soup: &Soup, face| indices[name_of(soup, face)])
+}

@@ -1,0 +1,292 @@
+//! Gmsh's MSH 2.2 and 4.1, as its reference manual describes them under "MSH file format".
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::{Result, ensure};
+
+use super::numbering::Numbering;
+use super::scanner::{self, Encoding, Scanner, Syntax};
+use crate::shape::Shape;
+use crate::soup::Soup;
+
+const INT: usize = 4;
+const DOUBLE: usize = 8;
+
+/// Per shape, each element type with its number of nodes.
+#[rustfmt::skip]
+const TYPES: [(Shape, &[(i64, usize)]); 7] = [
+    (Shape::TETRAHEDRON, &[
+        (4, 4), (11, 10), (29, 20), (30, 35), (31, 56), (71, 84), (72, 120), (73, 165), (74, 220), (75, 286),
+        (137, 16), (32, 22), (33, 28), (79, 34), (80, 40), (81, 46), (82, 52), (83, 58),
+    ]),
+    (Shape::HEXAHEDRON, &[
+        (5, 8), (12, 27), (92, 64), (93, 125), (94, 216), (95, 343), (96, 512), (97, 729), (98, 1000),
+        (17, 20), (99, 32), (100, 44), (101, 56), (102, 68), (103, 80), (104, 92), (105, 104),
+    ]),
+    (Shape::WEDGE, &[
+        (6, 6), (13, 18), (90, 40), (91, 75), (106, 126), (107, 196), (108, 288), (109, 405), (110, 550),
+        (18, 15), (111, 24), (112, 33), (113, 42), (114, 51), (115, 60), (116, 69), (117, 78),
+    ]),
+    (Shape::PYRAMID, &[
+        (7, 5), (14, 14), (118, 30), (119, 55), (120, 91), (121, 140), (122, 204), (123, 285), (124, 385),
+        (19, 13), (125, 21), (126, 29), (127, 37), (128, 45), (129, 53), (130, 61), (131, 69),
+    ]),
+    (Shape::TRIANGLE, &[
+        (2, 3), (9, 6), (21, 10), (23, 15), (25, 21), (42, 28), (43, 36), (44, 45), (45, 55), (46, 66),
+        (20, 9), (22, 12), (24, 15), (52, 18), (53, 21), (54, 24), (55, 27), (56, 30),
+    ]),
+    (Shape::QUADRANGLE, &[
+        (3, 4), (10, 9), (36, 16), (37, 25), (38, 36), (47, 49), (48, 64), (49, 81), (50, 100), (51, 121),
+        (16, 8), (39, 12), (40, 16), (41, 20), (57, 24), (58, 28), (59, 32), (60, 36), (61, 40),
+    ]),
+    // The point, the lines, and the flat "trihedron" between a quadrangle and two triangles.
+    (Shape::Other, &[
+        (15, 1), (1, 2), (8, 3), (26, 4), (27, 5), (28, 6), (62, 7), (63, 8), (64, 9), (65, 10), (66, 11), (140, 4),
+    ]),
+];
+
+pub fn read(bytes: &[u8]) -> Result<Soup> {
+    let mut reader = Reader {
+        file: Scanner::new(bytes, Syntax { comments: &["#"], marks: b"" }),
+        format: None,
+        soup: Soup::default(),
+        numbering: Numbering::default(),
+        names: HashMap::new(),
+        groups: HashMap::new(),
+        faces: BTreeMap::new(),
+    };
+    while let Some(word) = reader.file.word() {
+        let Some(section) = word.strip_prefix(b"$") else {
+            return Err(reader.file.unexpected(Some(word), "a Gmsh section such as `$MeshFormat`"));
+        };
+        reader.section(&String::from_utf8_lossy(section))?;
+    }
+    reader.finish()
+}
+
+#[derive(Clone, Copy)]
+struct Format {
+    is_legacy: bool,
+    encoding: Encoding,
+    /// The width of counts and of the numbers of nodes and elements.
+    size: usize,
+}
+
+struct Reader<'a> {
+    file: Scanner<'a>,
+    format: Option<Format>,
+    soup: Soup,
+    numbering: Numbering,
+    /// The name of each physical surface.
+    names: HashMap<i64, String>,
+    /// The physical groups of each surface entity.
+    groups: HashMap<i64, Vec<i64>>,
+    /// The elements of each physical surface. They wait for the names, which may come last.
+    faces: BTreeMap<i64, Vec<Vec<u32>>>,
+}
+
+impl Reader<'_> {
+    fn section(&mut self, title: &str) -> Result<()> {
+        self.file.rest_of_line();
+        match (title.to_lowercase().as_str(), self.format) {
+            ("meshformat", _) => self.format = Some(self.mesh_format()?),
+            ("physicalnames", _) => self.physical_names()?,
+            ("nodes" | "nod", None) => {
+                return Err(self.file.error("`$MeshFormat` is missing; save the mesh as MSH 4.1"));
+            }
+            ("nodes", Some(format)) if format.is_legacy => self.legacy_nodes(format, false)?,
+            ("parametricnodes", Some(format)) => self.legacy_nodes(format, true)?,
+            ("elements", Some(format)) if format.is_legacy => self.legacy_elements(format)?,
+            ("entities", Some(format)) if !format.is_legacy => self.entities(format, false)?,
+            ("partitionedentities", Some(format)) => self.entities(format, true)?,
+            ("nodes", Some(format)) => self.nodes(format)?,
+            ("elements", Some(format)) => self.elements(format)?,
+            _ => return self.file.skip_past(&format!("$End{title}")),
+        }
+        self.file.encoding = Encoding::Text;
+        self.file.expect(&format!("$End{title}"))
+    }
+
+    fn mesh_format(&mut self) -> Result<Format> {
+        let (version, is_binary, size) =
+            (self.file.real(DOUBLE)?, self.file.integer(INT)? != 0, self.file.integer(INT)?);
+        let is_legacy = (2.0..3.0).contains(&version);
+        ensure!(
+            is_legacy || version == 4.1,
+            "it is MSH {version}; save it as 4.1 (`gmsh FILE -save -format msh41`)"
+        );
+        let mut format =
+            Format { is_legacy, encoding: Encoding::Text, size: if is_legacy { INT } else { size as usize } };
+        if is_binary {
+            ensure!(size == 8 || size == 4 && !is_legacy, "its data size is {size}, but must be 8");
+            self.file.rest_of_line();
+            format.encoding = match self.file.rest() {
+                [1, 0, 0, 0, ..] => Encoding::LittleEndian,
+                [0, 0, 0, 1, ..] => Encoding::BigEndian,
+                _ => return Err(self.file.error("the mark of the byte order is damaged")),
+            };
+            self.file.at += INT;
+        }
+        Ok(format)
+    }
+
+    fn physical_names(&mut self) -> Result<()> {
+        for _ in 0..self.file.count(INT)? {
+            let (dimension, tag) = (self.file.integer(INT)?, self.file.integer(INT)?);
+            let name = scanner::name(self.file.rest_of_line().rest());
+            if dimension == 2 && !name.is_empty() {
+                self.names.insert(tag.saturating_abs(), name);
+            }
+        }
+        Ok(())
+    }
+
+    fn entities(&mut self, Format { encoding, size, .. }: Format, are_parts: bool) -> Result<()> {
+        let file = &mut self.file;
+        file.encoding = encoding;
+        let tags = |file: &mut Scanner| {
+            (0..file.count(size)?).map(|_| file.integer(INT)).collect::<Result<Vec<_>>>()
+        };
+        if are_parts {
+            file.skip(1, size)?;
+            let ghosts = file.count(size)?;
+            file.skip(2 * ghosts, INT)?;
+        }
+        let counts = [file.count(size)?, file.count(size)?, file.count(size)?, file.count(size)?];
+        for (dimension, count) in (0..).zip(counts) {
+            for _ in 0..count {
+                let (tag, mut parent_dimension) = (file.integer(INT)?, dimension);
+                if are_parts {
+                    parent_dimension = file.integer(INT)?;
+                    file.skip(1, INT)?;
+                    tags(file)?;
+                }
+                file.skip(if dimension == 0 { 3 } else { 6 }, DOUBLE)?;
+                let groups = tags(file)?;
+                if dimension > 0 {
+                    tags(file)?;
+                }
+                // A surface between two partitions carries the groups of the volume that it cuts.
+                if (dimension, parent_dimension) == (2, 2) {
+                    self.groups.insert(tag, groups);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn nodes(&mut self, Format { encoding, size, .. }: Format) -> Result<()> {
+        let file = &mut self.file;
+        file.encoding = encoding;
+        let blocks = file.count(size)?;
+        file.skip(3, size)?;
+        for _ in 0..blocks {
+            let (dimension, _entity, is_parametric) =
+                (file.index(INT, 0)?, file.integer(INT)?, file.integer(INT)? != 0);
+            let count = file.count(size)?;
+            (0..count).try_for_each(|_| file.new_node(size, &mut self.numbering))?;
+            for _ in 0..count {
+                self.soup.points.push(file.point(DOUBLE)?);
+                file.skip(if is_parametric { dimension as usize } else { 0 }, DOUBLE)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, Format { encoding, size, .. }: Format) -> Result<()> {
+        /// Bounds the copies that are made of a face.
+        const MOST_GROUPS: usize = 64;
+        self.file.encoding = encoding;
+        let blocks = self.file.count(size)?;
+        self.file.skip(3, size)?;
+        for _ in 0..blocks {
+            let (_dimension, entity, kind) =
+                (self.file.integer(INT)?, self.file.integer(INT)?, self.element_type()?);
+            let groups: Vec<_> =
+                self.groups.get(&entity).into_iter().flatten().copied().take(MOST_GROUPS).collect();
+            for _ in 0..self.file.count(size)? {
+                self.file.skip(1, size)?;
+                self.element(kind, size, &groups)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn legacy_nodes(&mut self, format: Format, are_parametric: bool) -> Result<()> {
+        for _ in 0..self.legacy_count(format)? {
+            self.file.new_node(INT, &mut self.numbering)?;
+            self.soup.points.push(self.file.point(DOUBLE)?);
+            if are_parametric {
+                let (dimension, _entity) = (self.file.index(INT, 0)?, self.file.integer(INT)?);
+                self.file.skip(dimension as usize % 3, DOUBLE)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// In text each element states its type; in binary a run of elements shares it.
+    fn legacy_elements(&mut self, format: Format) -> Result<()> {
+        let is_text = format.encoding == Encoding::Text;
+        let mut left = self.legacy_count(format)?;
+        while left > 0 {
+            self.file.skip(usize::from(is_text), INT)?;
+            let kind = self.element_type()?;
+            let run = if is_text { 1 } else { self.file.count(INT)? };
+            let tags = self.file.count(INT)?;
+            for _ in 0..run {
+                self.file.skip(usize::from(!is_text), INT)?;
+                let group = if tags > 0 { self.file.integer(INT)? } else { 0 };
+                self.file.skip(tags.saturating_sub(1), INT)?;
+                self.element(kind, INT, &[group])?;
+            }
+            left = left.saturating_sub(run);
+        }
+        Ok(())
+    }
+
+    /// The count that heads a section is text even in a binary file.
+    fn legacy_count(&mut self, format: Format) -> Result<usize> {
+        let count = self.file.count(INT)?;
+        if format.encoding != Encoding::Text {
+            self.file.rest_of_line();
+        }
+        self.file.encoding = format.encoding;
+        Ok(count)
+    }
+
+    fn element_type(&mut self) -> Result<(Shape, usize)> {
+        let code = self.file.integer(INT)?;
+        let mut types = TYPES
+            .iter()
+            .flat_map(|&(shape, types)| types.iter().map(move |&(code, nodes)| (code, (shape, nodes))));
+        let known = types.find(|known| known.0 == code);
+        known
+            .map(|known| known.1)
+            .ok_or_else(|| self.file.error(format_args!("the element type {code} is not supported")))
+    }
+
+    fn element(&mut self, (shape, count): (Shape, usize), size: usize, groups: &[i64]) -> Result<()> {
+        if shape == Shape::Other {
+            return self.file.skip(count, size);
+        }
+        let nodes = self.file.nodes(count, size, &self.numbering)?;
+        if let Shape::Polygon(corners) = shape {
+            // The sign of a group only gives an orientation.
+            for group in groups.iter().filter(|&&group| group != 0) {
+                self.faces.entry(group.saturating_abs()).or_default().push(nodes[..corners].to_vec());
+            }
+        } else {
+            self.soup.push_element(shape, &nodes, None);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Soup> {
+        for (group, faces) in self.faces {
+            let name =
+                self.names.get(&group).map(|name| self.soup.name(name)).or_else(|| self.soup.numbered(group));
+            faces.iter().for_each(|face| self.soup.push_element(Shape::Polygon(face.len()), face, name));
+        }
+        Ok(self.soup)
+    }
+}

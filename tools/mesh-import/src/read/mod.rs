@@ -1,0 +1,66 @@
+//! One reader per format, and the choice between them.
+
+mod files;
+mod foam;
+mod gmsh;
+mod medit;
+mod numbering;
+mod scanner;
+mod su2;
+mod tetgen;
+mod vtu;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use cli::Input;
+
+pub use files::Files;
+use scanner::{Scanner, Syntax};
+
+use crate::soup::Soup;
+
+/// Formats that spread over several files are known by their path, all others by their content.
+pub fn any(input: &Input, files: &mut Files) -> Result<Soup> {
+    if let Some(path) = input.path() {
+        if let Some(folder) = foam::folder(path)? {
+            return foam::read(&folder, files);
+        }
+        match files::extension(path).as_str() {
+            "node" | "ele" | "face" => return tetgen::read(path, files),
+            "pvtu" => return vtu::read_parallel(path, files),
+            _ => {}
+        }
+    }
+    let extension = files::extension(input.path().unwrap_or(Path::new("")));
+    single(&files.read(input)?, &extension).with_context(|| input.to_string())
+}
+
+/// Reads a mesh that is all in one file.
+pub fn single(bytes: &[u8], extension: &str) -> Result<Soup> {
+    let first_word =
+        Scanner::new(bytes, Syntax { comments: &["#", "%"], marks: b"=" }).word().unwrap_or_default();
+    let starts = |words: &[&str]| {
+        words.iter().any(|word| {
+            first_word.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
+        })
+    };
+    match extension {
+        _ if bytes.trim_ascii().is_empty() => bail!("it is empty"),
+        _ if bytes.starts_with(b"version https://git-lfs") => {
+            bail!("it is only a Git LFS pointer; run `git lfs pull`")
+        }
+        _ if starts(&["$"]) => gmsh::read(bytes),
+        _ if starts(&["<"]) => vtu::read(bytes),
+        _ if starts(&["MeshVersionFormatted", "Dimension"]) || medit::is_binary(bytes) => medit::read(bytes),
+        _ if starts(&["NDIME", "NZONE"]) => su2::read(bytes),
+        _ if bytes.starts_with(b"# vtk DataFile") => bail!("it is a legacy VTK file; save it as .vtu"),
+        "su2" => su2::read(bytes),
+        "msh" if starts(&["("]) => {
+            bail!("it is a Fluent mesh, not a Gmsh one; convert it with `fluentMeshToFoam`")
+        }
+        "msh" => gmsh::read(bytes),
+        "stl" | "obj" | "off" | "ply" => bail!("it is a surface; `cdt` meshes its inside"),
+        _ => bail!("it is not a volume mesh from Gmsh, OpenFOAM, VTK (.vtu), Medit, TetGen or SU2"),
+    }
+}

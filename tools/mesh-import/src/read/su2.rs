@@ -1,0 +1,72 @@
+//! SU2's native text format: `KEYWORD= value` lines, each followed by what it counts.
+
+use anyhow::{Result, ensure};
+
+use super::scanner::{self, Scanner, Syntax};
+use super::vtu;
+use crate::shape::Shape;
+use crate::soup::{Name, Soup};
+
+pub fn read(bytes: &[u8]) -> Result<Soup> {
+    let mut file = Scanner::new(bytes, Syntax { comments: &["%"], marks: b"=" });
+    let (mut whole, mut zone) = (Soup::default(), Soup::default());
+    let (mut marker, mut markers_left) = (None, 0);
+    let mut is_skipping = false;
+    while let Some(keyword) = file.word() {
+        if !file.take("=") {
+            if !is_skipping {
+                return Err(file.unexpected(Some(keyword), "`KEYWORD=` after as many lines as were counted"));
+            }
+            continue;
+        }
+        let mut value = file.rest_of_line();
+        is_skipping = false;
+        match &keyword.to_ascii_uppercase()[..] {
+            b"NDIME" => {
+                let dimension = value.integer(0)?;
+                ensure!(dimension == 3, "it is a {dimension}D mesh, but a 3D one is needed; extrude it");
+                whole.append(std::mem::take(&mut zone))?;
+                marker = None;
+            }
+            b"NPOIN" => {
+                for _ in 0..value.count(0)? {
+                    zone.points.push(file.line("a point")?.point(0)?);
+                }
+            }
+            b"NELEM" => elements(&mut file, value.count(0)?, &mut zone, None)?,
+            b"NMARK" => markers_left = value.count(0)?,
+            // This marker lists the points that a partition exchanges.
+            b"MARKER_TAG" => marker = Some(scanner::name(value.rest())).filter(|name| name != "SEND_RECEIVE"),
+            b"MARKER_ELEMS" => {
+                markers_left = markers_left.saturating_sub(1);
+                match marker.take().map(|name| zone.name(&name)) {
+                    None => is_skipping = true,
+                    name => elements(&mut file, value.count(0)?, &mut zone, name)?,
+                }
+            }
+            // Periodic transformations, deformation boxes and the like.
+            _ => is_skipping = true,
+        }
+    }
+    if markers_left > 0 {
+        return Err(file.unexpected(None, "as many markers as `NMARK` counts"));
+    }
+    whole.append(zone)?;
+    Ok(whole)
+}
+
+/// A line holds a VTK cell type, the points, and perhaps an index.
+fn elements(file: &mut Scanner, count: usize, soup: &mut Soup, name: Option<Name>) -> Result<()> {
+    for _ in 0..count {
+        let mut line = file.line("an element")?;
+        let code = line.integer(0)?;
+        let shape = vtu::shape(code).filter(|_| code <= 14);
+        let shape =
+            shape.ok_or_else(|| line.error(format_args!("the element type {code} is not supported")))?;
+        if name.is_none() || matches!(shape, Shape::Polygon(_)) {
+            let nodes = (0..shape.corners()).map(|_| line.index(0, 0)).collect::<Result<Vec<_>>>()?;
+            soup.push_element(shape, &nodes, name);
+        }
+    }
+    Ok(())
+}

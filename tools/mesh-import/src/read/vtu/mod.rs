@@ -1,0 +1,198 @@
+//! VTK's XML unstructured grids: `.vtu`, and `.pvtu` with its pieces in further files.
+
+mod array;
+mod polyhedron;
+mod xml;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use formats::Lists;
+use geometry::Vec3;
+
+use super::Files;
+use crate::shape::Shape;
+use crate::soup::Soup;
+use array::Decoder;
+use xml::{Document, Piece};
+
+/// Arrays of cell data in which other programs store the number of a face's patch, in order of preference.
+const PATCH_ARRAYS: [&str; 7] =
+    ["gmsh:physical", "medit:ref", "su2:tag", "tetgen:ref", "CellEntityIds", "ModelFaceID", "patch"];
+
+const POLYGON: i64 = 7;
+const PIXEL: i64 = 8;
+const VOXEL: i64 = 11;
+const QUADRATIC_POLYGON: i64 = 36;
+const CONVEX_POINT_SET: i64 = 41;
+const POLYHEDRON: i64 = 42;
+
+/// The shape of a VTK cell type that has a fixed number of corners in the usual order.
+pub fn shape(code: i64) -> Option<Shape> {
+    Some(match code {
+        0..=4 | 6 | 21 | 35 | 60 | 68 | 75 => Shape::Other,
+        5 | 22 | 34 | 61 | 69 | 76 => Shape::TRIANGLE,
+        9 | 23 | 28 | 30 | 62 | 70 | 77 => Shape::QUADRANGLE,
+        10 | 24 | 64 | 71 | 78 => Shape::TETRAHEDRON,
+        12 | 25 | 29 | 33 | 67 | 72 | 79 => Shape::HEXAHEDRON,
+        13 | 26 | 31 | 32 | 65 | 73 | 80 => Shape::WEDGE,
+        14 | 27 | 37 | 66 | 74 | 81 => Shape::PYRAMID,
+        15 => Shape::Prism(5),
+        16 => Shape::Prism(6),
+        _ => return None,
+    })
+}
+
+pub fn read(bytes: &[u8]) -> Result<Soup> {
+    let document = Document::parse(bytes, "UnstructuredGrid")?;
+    let mut decoder = Decoder::new(&document, bytes.len())?;
+    let mut whole = Soup::default();
+    for (number, piece) in (1..).zip(&document.pieces) {
+        let part = PieceReader { piece, decoder: &mut decoder }.read();
+        part.and_then(|part| whole.append(part)).with_context(|| format!("piece {number}"))?;
+    }
+    Ok(whole)
+}
+
+pub fn read_parallel(path: &Path, files: &mut Files) -> Result<Soup> {
+    let sources = files.parse(path, |bytes| {
+        let pieces = Document::parse(bytes, "PUnstructuredGrid")?.pieces;
+        pieces
+            .iter()
+            .map(|piece| Ok(path.with_file_name("").join(piece.attributes.require("Source")?)))
+            .collect::<Result<Vec<_>>>()
+    })?;
+    let mut whole = Soup::default();
+    for source in sources {
+        let is_new = files.opened.iter().all(|(file, _)| file.path() != Some(&source));
+        ensure!(
+            source.is_file() && is_new,
+            "{}: its piece {} is missing, or named twice",
+            path.display(),
+            source.display()
+        );
+        whole.append(files.parse(&source, read)?)?;
+    }
+    Ok(whole)
+}
+
+struct PieceReader<'a, 'b> {
+    piece: &'a Piece,
+    decoder: &'a mut Decoder<'b>,
+}
+
+impl PieceReader<'_, '_> {
+    fn read(mut self) -> Result<Soup> {
+        let mut soup = Soup::default();
+        let count = self.piece.attributes.number("NumberOfCells")?;
+        if count == 0 {
+            return Ok(soup);
+        }
+        let coordinates =
+            self.sized("Points", "", self.piece.attributes.number("NumberOfPoints")?.saturating_mul(3))?;
+        soup.points = coordinates.as_chunks().0.iter().map(|&point| Vec3::from(point)).collect();
+        let types = self.sized("Cells", "types", count)?;
+        let nodes = self.lists("connectivity", "offsets")?;
+        let polyhedra =
+            if types.contains(&(POLYHEDRON as f64)) { self.face_streams()? } else { Lists::default() };
+        ensure!(
+            nodes.len() == count && (polyhedra.is_empty() || polyhedra.len() == count),
+            "its offsets are not one for each of its {count} cells"
+        );
+        let ghosts = self.cell_data(&["vtkGhostType", "vtkGhostLevels"], count)?;
+        let has_faces =
+            types.iter().any(|&code| matches!(shape(code as i64), Some(Shape::Polygon(_)) | None));
+        let patches = if has_faces { self.cell_data(&PATCH_ARRAYS, count)? } else { Vec::new() };
+
+        // A ghost is a copy of a cell in another piece, or a cell that is hidden.
+        for cell in (0..count).filter(|&cell| ghosts.get(cell).is_none_or(|&ghost| ghost == 0.0)) {
+            let stream = if cell < polyhedra.len() { &polyhedra[cell] } else { &[] };
+            let patch = patches.get(cell).map_or(0, |&patch| patch as i64);
+            push_cell(&mut soup, types[cell] as i64, &nodes[cell], stream, patch)
+                .with_context(|| format!("cell {cell}"))?;
+        }
+        Ok(soup)
+    }
+
+    /// Per cell: the number of faces, then for each its number of points and the points.
+    fn face_streams(&mut self) -> Result<Lists<u32>> {
+        if self.piece.array("Cells", "polyhedron_to_faces").is_none() {
+            return self.lists("faces", "faceoffsets");
+        }
+        let faces = self.lists("face_connectivity", "face_offsets")?;
+        let mut uses = vec![0; faces.len()];
+        let mut streams = Lists::default();
+        for cell in self.lists("polyhedron_to_faces", "polyhedron_offsets")?.iter() {
+            let mut stream = vec![cell.len() as u32];
+            for face in cell.iter().map(|&face| face as usize) {
+                ensure!(
+                    uses.get(face).is_some_and(|&uses| uses < 2),
+                    "face {face} is missing, or on more than two cells"
+                );
+                uses[face] += 1;
+                stream.push(faces[face].len() as u32);
+                stream.extend(&faces[face]);
+            }
+            streams.push(stream);
+        }
+        Ok(streams)
+    }
+
+    /// The array `ends` tells where each list ends in the array `items`; −1 stands for an empty list.
+    fn lists(&mut self, items: &str, ends: &str) -> Result<Lists<u32>> {
+        let mut starts = vec![0];
+        for end in self.array("Cells", ends)? {
+            starts.push(if end < 0.0 { starts[starts.len() - 1] } else { end as u64 });
+        }
+        let index = |value: f64| (value as u32 as f64 == value).then_some(value as u32);
+        let indices = self.array("Cells", items)?.into_iter().map(index).collect::<Option<_>>();
+        let indices =
+            indices.with_context(|| format!("the array `{items}` holds a number that is no index"))?;
+        Lists::from_parts(starts, indices)
+            .with_context(|| format!("the array `{ends}` does not fit `{items}`"))
+    }
+
+    /// The first of these arrays that is present, or nothing.
+    fn cell_data(&mut self, names: &[&str], count: usize) -> Result<Vec<f64>> {
+        let present = names.iter().find(|name| self.piece.array("CellData", name).is_some());
+        present.map_or(Ok(Vec::new()), |name| self.sized("CellData", name, count))
+    }
+
+    fn sized(&mut self, parent: &str, name: &str, count: usize) -> Result<Vec<f64>> {
+        let values = self.array(parent, name)?;
+        let title = if name.is_empty() { parent } else { name };
+        ensure!(values.len() == count, "the array `{title}` has {} values, but needs {count}", values.len());
+        Ok(values)
+    }
+
+    fn array(&mut self, parent: &str, name: &str) -> Result<Vec<f64>> {
+        let title = if name.is_empty() { parent } else { name };
+        let array =
+            self.piece.array(parent, name).with_context(|| format!("the array `{title}` is missing"))?;
+        self.decoder.values(array).with_context(|| format!("the array `{title}` on line {}", array.line))
+    }
+}
+
+fn push_cell(soup: &mut Soup, code: i64, nodes: &[u32], face_stream: &[u32], patch: i64) -> Result<()> {
+    let unnamed = |faces: Vec<Vec<u32>>| faces.into_iter().map(|face| (face, None));
+    let (shape, nodes) = match (code, nodes) {
+        (POLYHEDRON, _) => {
+            return polyhedron::from_stream(face_stream).map(|faces| soup.push_polyhedron(unnamed(faces)));
+        }
+        (CONVEX_POINT_SET, _) => {
+            return polyhedron::convex_hull(nodes, &soup.points)
+                .map(|faces| soup.push_polyhedron(unnamed(faces)));
+        }
+        (PIXEL, &[a, b, c, d]) => (Shape::QUADRANGLE, &[a, b, d, c][..]),
+        (VOXEL, &[a, b, c, d, e, f, g, h]) => (Shape::HEXAHEDRON, &[a, b, d, c, e, f, h, g][..]),
+        (POLYGON, _) => (Shape::Polygon(nodes.len()), nodes),
+        (QUADRATIC_POLYGON, _) => (Shape::Polygon(nodes.len() / 2), nodes),
+        _ => match shape(code) {
+            Some(shape) if nodes.len() >= shape.corners() => (shape, nodes),
+            _ => bail!("the cell type {code} with {} points is not supported", nodes.len()),
+        },
+    };
+    let name = if let Shape::Polygon(_) = shape { soup.numbered(patch.max(0)) } else { None };
+    soup.push_element(shape, nodes, name);
+    Ok(())
+}

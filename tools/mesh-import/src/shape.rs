@@ -1,0 +1,49 @@
+//! The standard elements. All the formats number their corners alike, up to handedness.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// A point, a line, or anything else that is neither a cell nor a face.
+    Other,
+    /// A face with this many corners.
+    Polygon(usize),
+    /// A base of this many corners, then the apex.
+    Pyramid(usize),
+    /// A base of this many corners, then the top in the same order.
+    Prism(usize),
+}
+
+impl Shape {
+    pub const TRIANGLE: Self = Self::Polygon(3);
+    pub const QUADRANGLE: Self = Self::Polygon(4);
+    pub const TETRAHEDRON: Self = Self::Pyramid(3);
+    pub const PYRAMID: Self = Self::Pyramid(4);
+    pub const WEDGE: Self = Self::Prism(3);
+    pub const HEXAHEDRON: Self = Self::Prism(4);
+
+    /// An element of higher order lists this many corners first.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Other => 0,
+            Self::Polygon(sides) => sides,
+            Self::Pyramid(sides) => sides + 1,
+            Self::Prism(sides) => 2 * sides,
+        }
+    }
+
+    /// Visits a cell's faces. They point outwards if the base runs counter-clockwise as seen from the top.
+    pub fn for_each_face(self, corners: &[u32], mut visit: impl FnMut(&[u32])) {
+        let (Self::Pyramid(sides) | Self::Prism(sides)) = self else { return };
+        let (base, top) = corners.split_at(sides);
+        let reversed: [u32; 6] = std::array::from_fn(|k| base[(sides - k % sides) % sides]);
+        visit(&reversed[..sides]);
+        for (k, next) in (0..sides).map(|k| (k, (k + 1) % sides)) {
+            match *top {
+                [apex] => visit(&[base[k], base[next], apex]),
+                _ => visit(&[base[k], base[next], top[next], top[k]]),
+            }
+        }
+        if top.len() > 1 {
+            visit(top);
+        }
+    }
+}

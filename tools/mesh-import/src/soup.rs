@@ -1,0 +1,157 @@
+//! A mesh as files give it: cells that each list their own faces, and know nothing of their neighbours.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+use formats::Lists;
+use geometry::{Vec3, place};
+
+use crate::polygon::{Polygon, edges};
+use crate::shape::Shape;
+
+/// An index into [`Soup::names`].
+pub type Name = u32;
+
+#[derive(Default)]
+pub struct Soup {
+    pub points: Vec<Vec3>,
+    /// The faces of one cell after another, so an inner face is here twice.
+    pub faces: Lists<u32>,
+    /// Per cell, for each of its faces, the patch that the face is known to be on.
+    pub cells: Lists<Option<Name>>,
+    /// Polygons that the file names. Those that turn out to be boundary faces make the patches.
+    pub labels: Vec<(Name, Vec<u32>)>,
+    pub names: Vec<String>,
+    name_indices: HashMap<String, Name>,
+    /// The number of cells that had nodes beyond their corners.
+    pub curved: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Soup {
+    pub fn name(&mut self, name: &str) -> Name {
+        if let Some(&index) = self.name_indices.get(name) {
+            return index;
+        }
+        self.names.push(name.into());
+        *self.name_indices.entry(name.into()).or_insert(self.names.len() as Name - 1)
+    }
+
+    /// The name of a patch that a file only numbers. Zero means none.
+    pub fn numbered(&mut self, number: i64) -> Option<Name> {
+        (number != 0).then(|| self.name(&number.to_string()))
+    }
+
+    /// Adds a cell, or labels a face with `name`. There must be a node for each corner.
+    pub fn push_element(&mut self, shape: Shape, nodes: &[u32], name: Option<Name>) {
+        let corners = &nodes[..shape.corners()];
+        match shape {
+            Shape::Other => {}
+            Shape::Polygon(_) => self.labels.extend(name.zip(without_repeats(corners))),
+            // An element collapsed to a triangle or less fills no space, and its neighbours meet without it.
+            _ if (0..corners.len()).filter(|&k| !corners[..k].contains(&corners[k])).count() < 4 => {}
+            _ => {
+                let before = self.faces.len();
+                shape.for_each_face(corners, |face| _ = self.push_face(face));
+                self.cells.push((before..self.faces.len()).map(|_| None));
+                self.curved += usize::from(nodes.len() > corners.len());
+            }
+        }
+    }
+
+    /// Adds a cell whose faces are wound all outwards or all inwards.
+    pub fn push_polyhedron(&mut self, faces: impl IntoIterator<Item = (Vec<u32>, Option<Name>)>) {
+        let kept = faces.into_iter().filter(|(face, _)| self.push_face(face));
+        let patches: Vec<_> = kept.map(|(_, patch)| patch).collect();
+        self.cells.push(patches);
+    }
+
+    /// Tells whether the face was kept. Writers repeat points to pass a wedge off as a hexahedron.
+    fn push_face(&mut self, face: &[u32]) -> bool {
+        let before = self.faces.len();
+        if face.len() == 3 && edges(face).all(|[a, b]| a != b) {
+            self.faces.push(face.iter().copied());
+        } else if let Some(face) = without_repeats(face) {
+            self.faces.push(face);
+        }
+        self.faces.len() > before
+    }
+
+    /// Adds a part of the mesh that numbers its own points.
+    pub fn append(&mut self, part: Self) -> Result<()> {
+        part.check_indices()?;
+        let offset = self.points.len() as u32;
+        let names: Vec<_> = part.names.iter().map(|name| self.name(name)).collect();
+        part.faces.iter().for_each(|face| self.faces.push(face.iter().map(|point| point + offset)));
+        part.cells
+            .iter()
+            .for_each(|cell| self.cells.push(cell.iter().map(|patch| Some(names[(*patch)? as usize]))));
+        for (name, face) in part.labels {
+            self.labels.push((names[name as usize], face.iter().map(|point| point + offset).collect()));
+        }
+        self.points.extend(part.points);
+        self.curved += part.curved;
+        self.warnings.extend(part.warnings);
+        Ok(())
+    }
+
+    /// Replaces each face by any number of others. A cell that is left without faces goes.
+    pub fn rewrite(&mut self, mut replace: impl FnMut(usize, &[u32]) -> Vec<Vec<u32>>) {
+        let (faces, cells) = (std::mem::take(&mut self.faces), std::mem::take(&mut self.cells));
+        for cell in 0..cells.len() {
+            let mut replaced = Vec::new();
+            for face in cells.range(cell) {
+                replaced
+                    .extend(replace(face, &faces[face]).into_iter().map(|new| (new, cells.items()[face])));
+            }
+            if !replaced.is_empty() {
+                self.push_polyhedron(replaced);
+            }
+        }
+    }
+
+    pub fn check_indices(&self) -> Result<()> {
+        let used = self.faces.items().iter().chain(self.labels.iter().flat_map(|(_, face)| face));
+        let (needed, count) = (used.max().map_or(0, |&last| last as usize + 1), self.points.len());
+        ensure!(needed <= count, "its elements use {needed} points, but it lists only {count}");
+        Ok(())
+    }
+
+    pub fn faces_of(&self, cell: usize) -> Range<usize> {
+        self.cells.range(cell)
+    }
+
+    pub fn cell_of(&self, face: usize) -> usize {
+        self.cells.list_of(face)
+    }
+
+    pub fn patch_of(&self, face: usize) -> Option<Name> {
+        self.cells.items()[face]
+    }
+
+    pub fn polygon(&self, face: usize) -> Polygon<'_> {
+        Polygon { corners: &self.faces[face], points: &self.points }
+    }
+
+    /// The points of a cell's faces, with repeats.
+    pub fn corners_of(&self, cell: usize) -> &[u32] {
+        let (faces, starts) = (self.faces_of(cell), self.faces.starts());
+        &self.faces.items()[starts[faces.start] as usize..starts[faces.end] as usize]
+    }
+
+    /// A cell as messages show it.
+    pub fn describe(&self, cell: usize) -> String {
+        match self.corners_of(cell) {
+            [] => format!("cell {cell}"),
+            corners => format!("the cell at {}", place(Polygon { corners, points: &self.points }.centre())),
+        }
+    }
+}
+
+/// The face without its edges of no length, if it still has an area.
+fn without_repeats(face: &[u32]) -> Option<Vec<u32>> {
+    let kept: Vec<u32> = edges(face).filter(|[a, b]| a != b).map(|[a, _]| a).collect();
+    let is_folded = matches!(kept[..], [a, b, c, d] if a == c || b == d);
+    (kept.len() >= 3 && !is_folded).then_some(kept)
+}
