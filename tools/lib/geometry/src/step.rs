@@ -6,7 +6,7 @@ use crate::{Tet, Triangle, Vec3};
 
 /// Λ per area over volume of the one, two, three and four largest exposed faces of a tetrahedron:
 /// the worst mode sits on a face, along an edge or at a corner. Fitted at degree 4.
-const MODES: [f32; 4] = [11.0, 8.4, 7.23, 5.64];
+const MODES: [f32; 4] = [11.0, 8.4, 6.78, 5.7];
 
 /// Faces inside a cell carry no numerical flux; their small weight keeps slivers from hiding there.
 const INNER_WEIGHT: f32 = 0.15;

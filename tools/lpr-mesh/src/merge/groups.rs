@@ -3,15 +3,19 @@
 use std::cmp::Reverse;
 
 use arrayvec::ArrayVec;
-use geometry::StepRate;
+use geometry::{StepRate, tie_break};
 
 use super::MOST_TETS;
 use crate::tets::{NONE, Tets};
 
 pub type Group = ArrayVec<u32, MOST_TETS>;
 
-/// Loose tetrahedra are gathered to this size, which leaves room for stragglers and trades.
-const USUAL_TETS: usize = 5;
+/// Groups grow beyond this size only to lower their burden, which leaves room for stragglers and trades.
+const USUAL_TETS: usize = 4;
+/// In a sum of this power of the rates, the worst few outweigh the rest.
+const POWER: i32 = 16;
+/// A tetrahedron on its own has nearly the rate of one with a single neighbour, but more unknowns.
+const LONELY: f64 = 1.05;
 
 pub struct Groups<'a> {
     pub tets: &'a Tets<'a>,
@@ -52,7 +56,7 @@ impl<'a> Groups<'a> {
         group.iter().for_each(|&tet| self.labels[tet as usize] = group[0]);
     }
 
-    pub fn step_rate(&self, tet: u32) -> &StepRate {
+    fn step_rate(&self, tet: u32) -> &StepRate {
         &self.rates[tet as usize]
     }
 
@@ -69,6 +73,12 @@ impl<'a> Groups<'a> {
         self.step_rate(tet).with(self.exposed(tet))
     }
 
+    /// What trades lower the sum of.
+    pub fn burden(&self, tet: u32, exposed: [bool; 4]) -> f64 {
+        let rate = self.step_rate(tet).with(exposed).min(1e15);
+        (if exposed == [true; 4] { LONELY * rate } else { rate }).powi(POWER)
+    }
+
     /// Grows a group from each tetrahedron that has none, the worst first.
     pub fn gather_loose(&mut self) {
         let mut loose: Vec<u32> = self.tets.iter().filter(|&tet| self.label(tet) == NONE).collect();
@@ -76,8 +86,8 @@ impl<'a> Groups<'a> {
         for seed in loose {
             if self.label(seed) == NONE {
                 let mut group = Group::from_iter([seed]);
-                while let Some(next) = self.best_addition(&group).filter(|_| group.len() < USUAL_TETS) {
-                    group.push(next);
+                while let Some(grown) = self.grown(&group) {
+                    group = grown;
                 }
                 self.form(&group);
             }
@@ -103,15 +113,22 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// The loose neighbour whose joining does most for the worst of the group and itself.
-    fn best_addition(&self, group: &[u32]) -> Option<u32> {
-        let neighbours = group.iter().flat_map(|&member| self.tets.neighbours(member));
+    /// The group with one more tetrahedron: the worst loose neighbour of its worst member.
+    /// Ties go one way in space, so that the groups along a lattice's wall repeat and leave no gaps.
+    fn grown(&self, group: &Group) -> Option<Group> {
+        let pairs = group.iter().flat_map(|&member| self.tets.neighbours(member).map(|next| (member, next)));
         let loose =
-            neighbours.filter(|next| *next != NONE && self.label(*next) == NONE && !group.contains(next));
-        loose.min_by_key(|&next| {
-            let grown: Group = group.iter().copied().chain([next]).collect();
-            grade(grown.iter().map(|&member| self.rate_in(member, &grown).powi(4)).sum())
-        })
+            pairs.filter(|(_, next)| *next != NONE && self.label(*next) == NONE && !group.contains(next));
+        let urgency = |&(member, next): &(u32, u32)| {
+            let grades = [self.rate_in(member, group), self.rate_in(next, &[])].map(grade);
+            ((grades, -tie_break(self.tets.shape(next).centroid())), next)
+        };
+        let (_, next) = loose.map(|pair| urgency(&pair)).reduce(|a, b| if b.0 > a.0 { b } else { a })?;
+        let mut grown = group.clone();
+        grown.try_push(next).ok()?;
+        let burden =
+            |group: &[u32]| group.iter().map(|&tet| self.rate_in(tet, group).powi(POWER)).sum::<f64>();
+        (grown.len() <= USUAL_TETS || burden(&grown) < 0.9 * burden(group)).then_some(grown)
     }
 }
 

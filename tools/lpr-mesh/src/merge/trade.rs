@@ -10,14 +10,10 @@ use super::MOST_TETS;
 use super::groups::{Group, Groups, grade};
 use crate::tets::NONE;
 
-/// Trades lower the sum of this power of the rates, in which the worst few outweigh the rest.
-const POWER: i32 = 16;
-/// A tetrahedron on its own has about the rate of one with a single neighbour, but more unknowns.
-const LONELY: f64 = 1.15;
 /// For the worst tetrahedron of all, this many trades in a row may be needed before one pays off.
 const LONGEST_CHAIN: usize = 6;
 /// Well-hidden tetrahedra are left alone below this share of the worst rate.
-const HARMLESS: f64 = 0.8;
+const HARMLESS: f64 = 0.85;
 
 pub fn relieve_worst(groups: &mut Groups) {
     let entry = |groups: &Groups, tet: u32| (grade(groups.rate(tet)), Reverse(tet));
@@ -60,7 +56,7 @@ impl Chain<'_, '_> {
     /// Makes up to `length` trades that together gain more than `debt`, or changes nothing.
     fn extend(&mut self, tet: u32, debt: f64, length: usize) -> bool {
         let own = self.groups.group_of(tet);
-        let present = burden(self.groups, tet, self.groups.exposed(tet));
+        let present = self.groups.burden(tet, self.groups.exposed(tet));
         self.relieved.push((tet, 0.999 * present));
         let mut trades = ArrayVec::<_, 4>::new();
         for next in self.groups.tets.neighbours(tet) {
@@ -88,11 +84,6 @@ impl Chain<'_, '_> {
         self.relieved.pop();
         false
     }
-}
-
-fn burden(groups: &Groups, tet: u32, exposed: [bool; 4]) -> f64 {
-    let rate = groups.step_rate(tet).with(exposed).min(1e15);
-    (if exposed == [true; 4] { LONELY * rate } else { rate }).powi(POWER)
 }
 
 const POOL: usize = 2 * MOST_TETS;
@@ -143,13 +134,13 @@ impl Pool {
 
     fn burden(&self, groups: &Groups, member: usize, taken: Set) -> f64 {
         let side = if taken >> member & 1 == 1 { taken } else { self.all & !taken };
-        burden(groups, self.tets[member], self.neighbours[member].map(|next| next & side == 0))
+        groups.burden(self.tets[member], self.neighbours[member].map(|next| next & side == 0))
     }
 
     /// The best of the trades that bring the two first members together and lose less than `limit`.
     fn best_trade(&self, groups: &Groups, limit: f64) -> Option<Trade> {
         let seed = 1 | (self.first + 1);
-        let at_best = burden(groups, self.tets[0], self.neighbours[0].map(|next| next == 0));
+        let at_best = groups.burden(self.tets[0], self.neighbours[0].map(|next| next == 0));
         if at_best >= self.caps[0] {
             return None;
         }

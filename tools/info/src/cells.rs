@@ -1,0 +1,99 @@
+//! Describes a `.cells` file.
+
+use formats::{Across, Cells, Division, Lists};
+use geometry::{Tet, Triangle, Vec3, edges_of};
+
+use crate::checks::misfits;
+use crate::measures::{Measures, Shell};
+use crate::report::Report;
+
+pub fn describe(mesh: &Cells, report: &mut Report) {
+    let mut is_vertex = vec![false; mesh.points.len()];
+    mesh.faces.items().iter().for_each(|&point| is_vertex[point as usize] = true);
+    report.item("cells", mesh.cell_count());
+    report.item("faces", mesh.faces.len());
+    report.item("points", mesh.points.len());
+    report.item("vertices", is_vertex.iter().filter(|&&is| is).count());
+
+    let mut measures = Measures::new(&mesh.patches);
+    for (face, link) in mesh.faces.iter().zip(&mesh.links) {
+        if let Across::Boundary(patch) = link.across() {
+            measures.add_boundary_face(patch as usize, area(mesh, face));
+        }
+    }
+    let is_doubled = doubled_faces(mesh);
+    for (cell, faces) in mesh.faces_by_cell().iter().enumerate() {
+        let outward = |&face: &u32| {
+            let mut points = mesh.faces[face as usize].to_vec();
+            if mesh.links[face as usize].owner() as usize != cell {
+                points.reverse();
+            }
+            points
+        };
+        let polygons: Lists<u32> = faces.iter().map(outward).collect();
+        let shell = Shell::of(&polygons.iter().flat_map(|polygon| fan(mesh, polygon)).collect::<Vec<_>>());
+        let mut faults = faces.iter().filter(|&&face| is_doubled[face as usize]).count();
+        let mut least_volume = shell.volume;
+        if let Division::Tets(tets) = mesh.division(cell) {
+            let volume = |tet: &[u32; 4]| Tet(tet.map(|point| position(mesh, point))).volume();
+            least_volume = tets.iter().map(volume).fold(least_volume, f64::min);
+            faults += misfits(tets, polygons.iter().flat_map(|polygon| triangles_on(tets, polygon)));
+        }
+        measures.add_cell(&shell, faces.len(), least_volume, faults);
+    }
+    let checks = measures.report(&mesh.points, report);
+    report.checks(&checks);
+}
+
+/// Triangles that cover a face: itself if it is one, else a fan from its centre, which favours no diagonal.
+fn fan(mesh: &Cells, face: &[u32]) -> impl Iterator<Item = Triangle> {
+    let corners = face.iter().map(|&point| position(mesh, point));
+    let (hub, count) = match face {
+        &[_, _, last] => (position(mesh, last), 1),
+        _ => (corners.sum::<Vec3>() / face.len() as f64, face.len()),
+    };
+    edges_of(face).take(count).map(move |[a, b]| Triangle([position(mesh, a), position(mesh, b), hub]))
+}
+
+/// Where the fan of a concave face folds back, its triangles count against the rest.
+fn area(mesh: &Cells, face: &[u32]) -> f64 {
+    let normal: Vec3 = fan(mesh, face).map(|triangle| triangle.area_vector()).sum();
+    fan(mesh, face).map(|triangle| triangle.area().copysign(triangle.area_vector().dot(&normal))).sum()
+}
+
+/// The sides of the tetrahedra that lie in a face, wound as it is.
+fn triangles_on(tets: &[[u32; 4]], face: &[u32]) -> Vec<[u32; 3]> {
+    if let Ok(triangle) = face.try_into() {
+        return vec![triangle];
+    }
+    let sides = tets.iter().flat_map(|tet| Tet::FACES.map(|side| side.map(|corner| tet[corner])));
+    sides.filter(|side| side.iter().all(|point| face.contains(point))).collect()
+}
+
+/// Marks faces that repeat a point, or that another face repeats. Only a thin wall, which is two
+/// boundary faces, may have the same points twice.
+fn doubled_faces(mesh: &Cells) -> Vec<bool> {
+    let sorted = |face: &[u32]| {
+        let mut points = face.to_vec();
+        points.sort_unstable();
+        points
+    };
+    let keys: Lists<u32> = mesh.faces.iter().map(sorted).collect();
+    let mut is_doubled: Vec<bool> =
+        keys.iter().map(|key| key.windows(2).any(|two| two[0] == two[1])).collect();
+    let by_lowest = Lists::grouped(mesh.points.len(), keys.iter().map(|key| key[0] as usize).zip(0u32..));
+    for faces in by_lowest.iter() {
+        let mut faces: Vec<usize> = faces.iter().map(|&face| face as usize).collect();
+        faces.sort_unstable_by_key(|&face| &keys[face]);
+        for same in faces.chunk_by(|&a, &b| keys[a] == keys[b]) {
+            if same.iter().map(|&face| mesh.links[face].cells().count()).sum::<usize>() > 2 {
+                same.iter().for_each(|&face| is_doubled[face] = true);
+            }
+        }
+    }
+    is_doubled
+}
+
+fn position(mesh: &Cells, point: u32) -> Vec3 {
+    mesh.points[point as usize].into()
+}

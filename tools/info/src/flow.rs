@@ -1,0 +1,39 @@
+//! Describes `.ops` and `.state` files.
+
+use formats::{Ops, State};
+use geometry::Tet;
+use serde_json::json;
+use text::short;
+
+use crate::checks::Spot;
+use crate::report::Report;
+
+pub fn describe_ops(ops: &Ops, report: &mut Report) {
+    report.item("degree", ops.degree);
+    report.item("dofs", (0..ops.grid.cell_count()).map(|cell| ops.node_count(cell)).sum::<usize>());
+    report.item("shapes", ops.shape_nodes.len());
+
+    let mut bounds: Vec<(f64, usize)> =
+        ops.step_bounds.iter().map(|bounds| bounds.surface).zip(0..).collect();
+    bounds.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let ((largest, cell), (median, _)) = (bounds[0], bounds[bounds.len() / 2]);
+    let spot = Spot { cell, position: Tet::new(ops.grid.tet_points(ops.grid.tets[cell][0])).centroid() };
+    report.field("lambda", json!({"largest": largest, "median": median, "worst": spot.json()}));
+    report.line("Λ", format!("largest {}, median {}; {spot}", short(largest, 4), short(median, 4)));
+    crate::grid::describe(&ops.grid, report);
+}
+
+pub fn describe_state(state: &State, report: &mut Report) {
+    report.item("ops", state.ops.to_string());
+    report.item("time", state.time);
+    report.item("step", state.step);
+    report.item("dofs", state.values.len());
+    report.item("gamma", state.gas.gamma);
+    report.item("gas_constant", state.gas.gas_constant);
+    report.item("viscosity", state.gas.viscosity);
+    state.gas.prandtl.into_iter().for_each(|prandtl| report.item("prandtl", prandtl));
+    for (key, fields) in [("cell_fields", &state.cell_fields), ("node_fields", &state.node_fields)] {
+        report.field(key, fields.keys().cloned().collect::<Vec<_>>());
+        report.lines(&key.replace('_', " "), fields.keys().cloned());
+    }
+}
