@@ -76,21 +76,25 @@ impl IdealGas {
     /// The largest θ in [0, 1] that is sure to keep the density and pressure of `mean + θ (q − mean)` at
     /// their floors or above, where those of `mean` are (Zhang and Shu 2010). Pressure is concave in the
     /// conserved values, so a chord bounds it from below.
-    pub fn positive_share(
+    #[inline(always)]
+    pub fn positive_share<R: Real>(
         &self,
-        mean: Conserved<f64>,
-        q: Conserved<f64>,
-        rho_floor: f64,
-        p_floor: f64,
-    ) -> f64 {
-        let share = |inner: f64, outer: f64, floor: f64| match outer >= floor {
-            true => 1.0,
-            false => ((inner - floor) / (inner - outer)).max(0.0).min(1.0),
-        };
-        let for_density = share(mean.rho(), q.rho(), rho_floor);
+        mean: Conserved<R>,
+        q: Conserved<R>,
+        rho_floor: R,
+        p_floor: R,
+    ) -> R {
+        let for_density = share_above(mean.rho(), q.rho(), rho_floor);
         let q = (q - mean).mul_add(for_density, mean);
-        for_density * share(self.primitive(mean).p, self.primitive(q).p, p_floor)
+        for_density * share_above(self.primitive(mean).p, self.primitive(q).p, p_floor)
     }
+}
+
+/// How much of the way from `inner` to `outer` lies above `floor`.
+#[inline(always)]
+fn share_above<R: Real>(inner: R, outer: R, floor: R) -> R {
+    let (none, all) = (floor.constant(0.0), floor.constant(1.0));
+    (floor - outer).if_positive((inner - floor).if_positive((inner - floor) / (inner - outer), none), all)
 }
 
 #[cfg(test)]

@@ -49,6 +49,21 @@ impl IdealGas {
         Gradients { velocity: [u_x, u_y, u_z], temperature: Vector([t_x, t_y, t_z]) }
     }
 
+    /// Likewise where the conserved values change only along `n`, at the rate `slope`.
+    #[inline(always)]
+    pub fn gradients_across<R: Real>(
+        &self,
+        q: Conserved<R>,
+        slope: Conserved<R>,
+        n: Vector<R>,
+    ) -> Gradients<R> {
+        let (of_velocity, of_temperature) = self.changes(q, slope);
+        Gradients {
+            velocity: [of_velocity * n.0[0], of_velocity * n.0[1], of_velocity * n.0[2]],
+            temperature: n * of_temperature,
+        }
+    }
+
     /// The x, y and z parts of the flux (0, −τ, −τv − κ∇T).
     #[inline(always)]
     pub fn flux_viscous<R: Real>(

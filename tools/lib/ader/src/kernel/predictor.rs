@@ -1,0 +1,157 @@
+//! The first phase of a step: each cell's evolution, as if it had no neighbours.
+
+use case::Predictor;
+use fearless_simd::prelude::*;
+use physics::{Lanes, Real};
+
+use super::{Kernel, Now, Scratch};
+use crate::Cause;
+use crate::chunk::{Chunk, Kind, batch_length};
+use crate::lanes::{Row, Rows, room, vectorized, zero};
+use crate::schedule;
+use crate::traces::Traces;
+
+/// The iterated predictor settles in about ten passes, or never.
+const MOST_PASSES: usize = 50;
+
+/// How far past the stable step a cell may get, as its flow speeds up between two choices of levels.
+const OVERRUN: f64 = 1.25;
+
+impl<S: Simd> Kernel<'_, S> {
+    /// Works on the cells whose step starts in this tick.
+    pub fn predict(&self, now: Now, chunk: &mut Chunk, traces: &mut Traces, scratch: &mut Scratch<S>) {
+        if now.tick == 0 {
+            chunk.saved.clone_from(&chunk.values);
+            chunk.loads.resize(chunk.values.len(), Row::default());
+        }
+        let mut next = 0;
+        while let Some(&(kind, _)) =
+            chunk.order.get(next).filter(|(kind, _)| schedule::starts(kind.level, now.tick))
+        {
+            let cells =
+                chunk.order[next..].iter().take_while(|entry| entry.0 == kind).map(|entry| entry.1 as usize);
+            let length = batch_length(
+                cells.clone().map(|cell| self.mesh.ops.grid.tets[cell].len()),
+                Lanes::<S>::COUNT,
+            );
+            let nodes = self.enrol(cells.take(length), &mut scratch.members);
+            next += length;
+
+            self.check_pace(now, kind, chunk, scratch);
+            self.start_from_values(now, nodes, chunk, scratch);
+            self.evolve(now, kind, nodes, scratch);
+            self.integrate(now, kind, chunk, traces, scratch);
+        }
+    }
+
+    fn check_pace(&self, now: Now, kind: Kind, chunk: &mut Chunk, scratch: &Scratch<S>) {
+        let limit = 2.0 * OVERRUN * self.case.time.cfl.max(1.0) / now.schedule.step(kind.level);
+        for cell in scratch.members.iter().map(|member| member.cell) {
+            if chunk.speeds[cell - chunk.cells.start].wave * now.marks.surface_bounds[cell] > limit {
+                chunk.fail(now.tick, cell, Cause::Outrun);
+            }
+        }
+    }
+
+    fn start_from_values(&self, now: Now, nodes: usize, chunk: &Chunk, scratch: &mut Scratch<S>) {
+        let Scratch { members, changes, loads, matrices, tets, fields, .. } = scratch;
+        let values = room(changes, nodes, Row::default());
+        room(loads, nodes, Row::default());
+        for (member, matrix) in members.iter().zip(room(matrices, members.len(), Vec::new())) {
+            values[member.nodes.clone()]
+                .copy_from_slice(&chunk.values[self.mesh.nodes(&chunk.cells, member.cell)]);
+            self.mass.prepare(member.cell, matrix);
+        }
+        tets.load(self, members, &now.marks.added);
+        let fields = room(fields, tets.packs.len() * self.fields_per_pack(), zero(self.simd));
+        if self.case.scheme.predictor == Predictor::Iterate {
+            fields.fill(zero(self.simd));
+        }
+        for (pack, fields) in fields.chunks_exact_mut(self.fields_per_pack()).enumerate() {
+            tets.gather(self.simd, pack, values, fields, self.field_count());
+        }
+    }
+
+    pub(super) fn fields_per_pack(&self) -> usize {
+        self.volume.nodes.len() * self.field_count()
+    }
+
+    fn evolve(&self, now: Now, kind: Kind, nodes: usize, scratch: &mut Scratch<S>) {
+        let iterates = self.case.scheme.predictor == Predictor::Iterate;
+        for _ in 0..if iterates { MOST_PASSES } else { 1 } {
+            let mut has_settled = true;
+            for stage in 0..self.time.stages.len() {
+                self.compute_rate(now, kind, stage, nodes, scratch);
+                let Scratch { changes, tets, fields, pack: own, .. } = scratch;
+                for (pack, fields) in
+                    fields.chunks_exact_mut(self.fields_per_pack()).take(tets.packs.len()).enumerate()
+                {
+                    if iterates {
+                        tets.gather(self.simd, pack, changes, &mut own.states, 1);
+                        has_settled &= self.replace_rate(stage, &own.states, fields);
+                    } else {
+                        tets.gather(self.simd, pack, changes, &mut fields[1 + stage..], self.field_count());
+                    }
+                    if self.case.scheme.limiter {
+                        self.keep_rate_positive(stage, fields);
+                    }
+                }
+            }
+            if has_settled {
+                break;
+            }
+        }
+    }
+
+    /// Sets the batch's changes to Δt M⁻¹ ∫ φ (S − ∇·F) at one stage.
+    fn compute_rate(&self, now: Now, kind: Kind, stage: usize, nodes: usize, scratch: &mut Scratch<S>) {
+        let Scratch { members, changes, loads, matrices, tets, fields, pack: own, .. } = scratch;
+        let (moment, at_nodes) = (&self.time.stages[stage], 3 * self.volume.point_count..);
+        loads[..nodes].fill(Row::default());
+        for (index, (pack, fields)) in
+            tets.packs.iter().zip(fields.chunks_exact(self.fields_per_pack())).enumerate()
+        {
+            self.evaluate(fields, moment, &mut own.states);
+            self.convect::<false>(pack, &own.states, &mut own.fluxes[at_nodes.clone()]);
+            if self.is_viscous() || kind.is_troubled {
+                self.diffuse(pack, kind.is_troubled, 1.0, own);
+            }
+            self.volume.divergence.apply(
+                self.simd,
+                &own.fluxes[at_nodes.clone()],
+                &mut own.loads,
+                &mut own.folded,
+            );
+            if let Some(source) = &self.case.source {
+                self.add_source(source, pack, now.time(kind.level, moment.tau), 1.0, own);
+            }
+            tets.scatter_add(self.simd, index, &own.loads, loads);
+        }
+        for (member, matrix) in members.iter().zip(matrices.iter()) {
+            let scale = now.schedule.step(kind.level) / self.mesh.volumes[member.cell];
+            self.mass.apply(
+                member.cell,
+                matrix,
+                scale,
+                &loads[member.nodes.clone()],
+                &mut changes[member.nodes.clone()],
+            );
+        }
+    }
+
+    /// Returns whether the rate has moved by less than the tolerance, relative to density and energy.
+    fn replace_rate(&self, stage: usize, rates: &[Rows<S>], fields: &mut [Rows<S>]) -> bool {
+        vectorized!(self.simd, {
+            let mut largest = Lanes::splat(self.simd, 0.0);
+            for (fields, &rate) in fields.chunks_exact_mut(self.field_count()).zip(rates) {
+                let (u, change) = (fields[0], rate - std::mem::replace(&mut fields[1 + stage], rate));
+                let of_momentum = change.momentum().norm() / (u.rho() * u.energy()).sqrt();
+                largest = largest
+                    .max((change.rho() / u.rho()).abs())
+                    .max(of_momentum)
+                    .max((change.energy() / u.energy()).abs());
+            }
+            largest.0.reduce_max() <= self.case.scheme.predictor_tolerance
+        })
+    }
+}
