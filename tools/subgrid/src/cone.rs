@@ -85,7 +85,10 @@ impl Surface {
                 return f64::INFINITY;
             }
         }
-        if worst > 0.0 { worst } else { f64::INFINITY }
+        // Two faces that share two edges may have cut off the same triangle, which no tetrahedron could have.
+        let near = self.triangles.iter().filter(touches);
+        let is_folded = near.clone().any(|a| near.clone().any(|b| a != b && a.iter().all(|c| b.contains(c))));
+        if worst > 0.0 && !is_folded { worst } else { f64::INFINITY }
     }
 
     /// The cheapest cone and its cost, which is infinite if the surface is not star-shaped.
