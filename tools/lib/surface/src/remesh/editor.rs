@@ -16,6 +16,8 @@ const GAP_SHARE: f64 = 0.15;
 /// One plus the cosine between neighbouring normals: across a crease they may differ by 135 degrees.
 const CREASE_FLATNESS: f64 = 0.3;
 
+const NEEDLE_SHAPE: f64 = 0.5;
+
 /// What an edit may do.
 #[derive(Clone, Copy)]
 pub struct Leeway {
@@ -85,13 +87,11 @@ impl<'a> Editor<'a> {
                 wall_size: f64::INFINITY,
                 extent: extents[k],
                 pinned: features.pinned[k],
-                frozen: false,
             })
             .collect();
         for (side, &corner) in (0..).zip(surface.triangles.as_flattened()) {
             let vertex = &mut vertices[corner as usize];
             (vertex.side, vertex.facet) = (side, side / 3);
-            vertex.frozen |= options.frozen_patches.contains(&surface.tags[side as usize / 3]);
         }
         let (twins, sharp) = (solid.twins.as_chunks().0, features.sharp.as_chunks().0);
         let face = |k: usize| Face {
@@ -124,10 +124,6 @@ impl<'a> Editor<'a> {
         }
     }
 
-    pub fn is_frozen(&self, face: u32) -> bool {
-        self.options.frozen_patches.contains(&self.mesh.face(face).tag)
-    }
-
     /// Where on the given surface a point near the vertex `near` belongs; on a crease if there is no normal.
     pub fn project(&self, point: Vec3, normal: Option<Vec3>, near: u32) -> Option<Spot> {
         let Vertex { facet, size, .. } = *self.mesh.vertex(near);
@@ -158,7 +154,8 @@ impl<'a> Editor<'a> {
         self.patch.extend(old_end..self.mesh.faces.len() as u32);
         self.patch.iter().for_each(|&face| self.mesh.measure(face));
 
-        let is_accepted = leeway.is_none_or(|leeway| self.is_no_worse(&before, leeway))
+        let is_accepted = leeway
+            .is_none_or(|leeway| self.is_no_worse(&before, leeway) && self.witness_needles())
             && self.follow_witnesses(leeway)
             && !self.obstacles.as_ref().is_some_and(|obstacles| obstacles.are_hit(&self.mesh, &self.patch));
         if is_accepted {
@@ -187,6 +184,22 @@ impl<'a> Editor<'a> {
         after.shape > leeway.shape.min(leeway.shape_share * before.shape)
             && after.flatness[0] >= leeway.flatness.min(0.98 * before.flatness[0])
             && after.flatness[1] >= CREASE_FLATNESS.min(0.7 * before.flatness[1])
+    }
+
+    /// A long thin face can twist away from the given surface while its corners stay on it, so each gets a
+    /// witness halfway along. Tells whether the given surface is anywhere near.
+    fn witness_needles(&mut self) -> bool {
+        for &face in self.patch.iter().filter(|&&face| self.mesh.face(face).shape < NEEDLE_SHAPE) {
+            let (side, _) = self.mesh.longest_side(face);
+            if let Some(normal) = self.mesh.edge_normal(side) {
+                let [a, b] = self.mesh.segment(side);
+                let Some(spot) = self.project(0.5 * (a + b), Some(normal), self.mesh.apex(side)) else {
+                    return false;
+                };
+                self.moving.push((face, Witness::new(spot.point, false)));
+            }
+        }
+        true
     }
 
     /// Finds each witness its nearest face, and tells whether all are near enough.

@@ -38,7 +38,6 @@ pub struct Vertex {
     /// The extent of the body or patch that it outlines.
     pub extent: f64,
     pub pinned: bool,
-    pub frozen: bool,
 }
 
 impl Vertex {

@@ -20,7 +20,7 @@ use mesh::NONE;
 use original::Original;
 
 /// The share by which the enclosed volume may change.
-const VOLUME_TOLERANCE: f64 = 0.015;
+const VOLUME_TOLERANCE: f64 = 0.018;
 const MAX_TRIES: usize = 8;
 
 pub struct Options<'a> {
@@ -28,12 +28,13 @@ pub struct Options<'a> {
     pub size: &'a dyn Fn(Vec3) -> f64,
     /// Only split the given triangles.
     pub keep_surface: bool,
-    /// The tags of the patches to leave as they are. They still count for crossings and thin gaps.
-    pub frozen_patches: &'a [u32],
+    /// The volume of a box round the surface, when the domain is what the surface leaves of it.
+    pub box_volume: Option<f64>,
     /// More triangles than this are an error.
     pub max_triangles: usize,
 }
 
+#[derive(Default)]
 pub struct Remeshed {
     /// It passes [`Surface::check`], and its normals point out of the enclosed volume.
     pub surface: Surface,
@@ -50,6 +51,7 @@ pub struct Remeshed {
 pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
     let original = Original::new(surface, options);
     let volume = original.solid.surface.signed_volume(surface.indices());
+    let domain_volume = options.box_volume.map_or(volume, |whole| whole - volume);
     // Testing every edit for crossings is slow and seldom needed, so the first try goes without.
     let (mut tolerance, mut avoids_crossings) = (1.0, false);
     for _ in 0..MAX_TRIES {
@@ -57,7 +59,7 @@ pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
         editor.run()?;
         let mut remeshed = editor.result();
         let new = &remeshed.surface;
-        let change = (new.signed_volume(new.indices()) / volume - 1.0).abs();
+        let change = (new.signed_volume(new.indices()) - volume).abs() / domain_volume;
         if change > VOLUME_TOLERANCE {
             tolerance *= (0.6 * VOLUME_TOLERANCE / change).max(0.1);
             continue;

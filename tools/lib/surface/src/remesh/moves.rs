@@ -23,19 +23,15 @@ pub enum Hold {
     Free,
     Crease,
     Corner,
-    Frozen,
 }
 
 impl Mesh {
     pub fn hold(&self, vertex: u32) -> Hold {
-        match self.vertex(vertex) {
-            Vertex { frozen: true, .. } => Hold::Frozen,
-            Vertex { pinned: true, .. } => Hold::Corner,
-            _ => match self.spokes(vertex).filter(|&side| self.is_sharp(side)).count() {
-                0 => Hold::Free,
-                2 => Hold::Crease,
-                _ => Hold::Corner,
-            },
+        match self.spokes(vertex).filter(|&side| self.is_sharp(side)).count() {
+            _ if self.vertex(vertex).pinned => Hold::Corner,
+            0 => Hold::Free,
+            2 => Hold::Crease,
+            _ => Hold::Corner,
         }
     }
 
@@ -44,8 +40,14 @@ impl Mesh {
         2.0 * self.length(side) / (self.vertex(self.start(side)).size + self.vertex(self.end(side)).size)
     }
 
+    /// The most stretched side of a face, and its stretch.
+    pub fn longest_side(&self, face: u32) -> (u32, f64) {
+        let [a, b, c] = [0, 1, 2].map(|k| (3 * face + k, self.stretch(3 * face + k)));
+        [b, c].into_iter().fold(a, |longest, other| if other.1 > longest.1 { other } else { longest })
+    }
+
     /// The normal to project along at an edge; none on a crease.
-    fn edge_normal(&self, side: u32) -> Option<Vec3> {
+    pub fn edge_normal(&self, side: u32) -> Option<Vec3> {
         (!self.is_sharp(side)).then(|| self.face(side / 3).normal + self.face(self.twin(side) / 3).normal)
     }
 
@@ -81,7 +83,7 @@ impl Editor<'_> {
             wall_size: 0.5 * (a.wall_size + b.wall_size),
             extent: if self.mesh.is_sharp(side) { a.extent.min(b.extent) } else { a.extent.max(b.extent) },
             pinned: false,
-            frozen: false,
+
             ..*a
         };
         self.vertex_at(spot, blend)
@@ -89,9 +91,6 @@ impl Editor<'_> {
 
     /// Splits an edge at one of its points, which goes onto the given surface if it can.
     pub fn split(&mut self, side: u32, point: Vec3) -> bool {
-        if self.is_frozen(side / 3) || self.is_frozen(self.mesh.twin(side) / 3) {
-            return false;
-        }
         let start = self.mesh.start(side);
         let projected = self.project(point, self.mesh.edge_normal(side), start);
         let on_edge =
@@ -122,17 +121,29 @@ impl Editor<'_> {
             Hold::Free => true,
             Hold::Crease => mesh.is_sharp(side) && !sides.into_iter().any(closes_loop),
             Hold::Corner => false,
-            Hold::Frozen => return false,
         };
-        if !(holds_features || is_tiny) {
-            return false;
+        if !holds_features {
+            let mut merge = |side| !self.thins_wall(side) && self.merge_into_end(side, FOR_TINY);
+            return is_tiny && (merge(sides[0]) || merge(sides[1]));
         }
         let leeway = if is_tiny { FOR_TINY } else { ORDINARY };
         let are_alike = holds[0] == holds[1];
-        (are_alike && holds_features && self.merge_in_middle(sides[0], leeway))
+        (are_alike && self.merge_in_middle(sides[0], leeway))
             || self.merge_into_end(sides[0], leeway)
-            || ((are_alike || (is_tiny && holds[1] != Hold::Frozen && !holds_features))
-                && self.merge_into_end(sides[1], leeway))
+            || (are_alike && self.merge_into_end(sides[1], leeway))
+    }
+
+    /// Whether merging the start of a side into its end would take much of the thickness of a wall or a slot.
+    fn thins_wall(&self, side: u32) -> bool {
+        let [from, to] = self.mesh.segment(side);
+        self.mesh.spokes(self.mesh.start(side)).any(|spoke| {
+            let (normal, centre) =
+                (self.mesh.face(spoke / 3).normal, self.mesh.triangle(spoke / 3).centroid());
+            let reach = 2.5 * (to - from).dot(&normal);
+            self.original
+                .opposite(from.lerp(&centre, 0.3), normal, [reach.min(0.0), reach.max(0.0)])
+                .is_some()
+        })
     }
 
     /// Whether moving a vertex to `point` would give it an edge that has to be split again. That is worth it
@@ -187,7 +198,6 @@ impl Editor<'_> {
         }
         let [sine_c, sine_d] = [c, d].map(|apex| (a - apex).cross(&(b - apex)).norm());
         if cosine_c * sine_d + cosine_d * sine_c >= -0.01 * sine_c * sine_d
-            || self.is_frozen(side / 3)
             || mesh.side_between(apexes[0], apexes[1]).is_some()
         {
             return false;
@@ -208,7 +218,7 @@ impl Editor<'_> {
         let (step, normal) = match self.mesh.hold(vertex) {
             Hold::Free => self.step_on_surface(vertex),
             Hold::Crease => (self.step_on_crease(vertex), None),
-            Hold::Corner | Hold::Frozen => return false,
+            Hold::Corner => return false,
         };
         let least = 0.03 * self.mesh.length(self.mesh.vertex(vertex).side);
         let mut steps = [step, 0.4 * step].into_iter().filter(|step| step.norm_squared() > least * least);

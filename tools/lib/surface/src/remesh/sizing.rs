@@ -16,6 +16,9 @@ const WALL_ASPECT: f64 = 4.0;
 /// but at least this share of the wanted one.
 const FINEST: f64 = 0.1;
 
+/// Smaller cells in a wedge are only thinner, so its thickness is taken this many wanted sizes further out.
+const WEDGE_REACH: f64 = 2.0;
+
 impl Editor<'_> {
     /// Looks from each face into the volume for the other side of a thin wall.
     pub fn measure_walls(&mut self) {
@@ -26,9 +29,9 @@ impl Editor<'_> {
             let (corners, normal) = (self.mesh.face(face).corners, self.mesh.face(face).normal);
             let wanted = self.mesh.vertex(corners[0]).wanted;
             let centre = self.mesh.triangle(face).centroid();
-            if let Some(other) = self.original.opposite(centre, normal, [-wanted / WALL_ASPECT, 0.0]) {
-                // Smaller cells in a wedge are only thinner.
-                let size = WALL_ASPECT * (other.distance + 2.0 * other.opening * wanted);
+            let reach = wanted / if self.options.box_volume.is_some() { WALL_ASPECT } else { -WALL_ASPECT };
+            if let Some(other) = self.original.opposite(centre, normal, [reach.min(0.0), reach.max(0.0)]) {
+                let size = WALL_ASPECT * (other.distance + WEDGE_REACH * other.opening * wanted);
                 for corner in corners {
                     let vertex = &mut self.mesh.vertices[corner as usize];
                     vertex.wall_size = vertex.wall_size.min(size);
@@ -45,7 +48,9 @@ impl Editor<'_> {
         let mut sizes: Vec<f64> = self.mesh.vertices.iter().map(|vertex| vertex.wall_size).collect();
         for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < 0.8) {
             let base = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
-            let height = 2.0 * self.mesh.triangle(face).area() / base;
+            let wanted = self.mesh.vertex(self.mesh.face(face).corners[0]).wanted;
+            let height =
+                2.0 * self.mesh.triangle(face).area() / base + WEDGE_REACH * self.taper(face, base) * wanted;
             for side in 3 * face..3 * face + 3 {
                 // Not at the far tip of a needle.
                 if self.mesh.length(side).min(self.mesh.length(super::mesh::previous(side))) < 0.7 * base {
@@ -55,8 +60,7 @@ impl Editor<'_> {
             }
         }
         for (size, vertex) in sizes.iter_mut().zip(&self.mesh.vertices) {
-            let least =
-                if vertex.frozen { vertex.wanted } else { (FINEST * vertex.wanted).max(0.5 * vertex.size) };
+            let least = (FINEST * vertex.wanted).max(0.5 * vertex.size);
             *size = size.max(least).min(vertex.wanted);
         }
         self.grade(&mut sizes);
@@ -69,6 +73,19 @@ impl Editor<'_> {
             }
         }
         has_settled
+    }
+
+    /// For a face that spans a strip between two creases, the sine of the angle between them; else zero.
+    fn taper(&self, face: u32, base: f64) -> f64 {
+        let mesh = &self.mesh;
+        let direction = |side: u32| (mesh.segment(side)[1] - mesh.segment(side)[0]).normalize();
+        let taper_from = |side: u32| {
+            let creases = mesh.spokes(mesh.apex(side)).filter(|&spoke| mesh.is_sharp(spoke));
+            creases.map(|spoke| direction(spoke).cross(&direction(side)).norm()).reduce(f64::min)
+        };
+        let mut sides =
+            (3 * face..3 * face + 3).filter(|&side| mesh.is_sharp(side) && mesh.length(side) > 0.5 * base);
+        sides.find_map(taper_from).unwrap_or(0.0)
     }
 
     /// Lowers sizes until none grows faster than `GRADATION` away from one that is less than was wanted.

@@ -64,12 +64,6 @@ impl Editor<'_> {
         sides.filter(|&side| side < self.mesh.twin(side))
     }
 
-    /// The most stretched side of a face, and its stretch.
-    fn longest_side(&self, face: u32) -> (u32, f64) {
-        let [a, b, c] = [0, 1, 2].map(|k| (3 * face + k, self.mesh.stretch(3 * face + k)));
-        [b, c].into_iter().fold(a, |longest, other| if other.1 > longest.1 { other } else { longest })
-    }
-
     /// Splits one long edge at or near each face that has one, and returns the greatest stretch that it split.
     fn split_long(&mut self) -> Result<f64> {
         self.refresh_obstacles();
@@ -78,18 +72,20 @@ impl Editor<'_> {
             if !self.mesh.face(face).is_alive() {
                 continue;
             }
-            let (mut side, mut stretch) = self.longest_side(face);
+            let (mut side, mut stretch) = self.mesh.longest_side(face);
             if stretch > LONG {
                 // An edge that is the longest of both its faces splits them best.
                 for _ in 0..4 {
-                    let longer = self.longest_side(self.mesh.twin(side) / 3);
-                    if longer.1 <= stretch || self.is_frozen(self.mesh.twin(longer.0) / 3) {
+                    let longer = self.mesh.longest_side(self.mesh.twin(side) / 3);
+                    if longer.1 <= stretch {
                         break;
                     }
                     (side, stretch) = longer;
                 }
                 let [a, b] = self.mesh.segment(side);
-                if self.split(side, 0.5 * (a + b)) {
+                // Halving alone would end in lengths anywhere between `LONG` and half of it.
+                let pieces = stretch.round().max(2.0);
+                if self.split(side, a + (0.5 * pieces).floor() / pieces * (b - a)) {
                     greatest = greatest.max(stretch);
                 }
                 let limit = self.options.max_triangles;
@@ -111,7 +107,7 @@ impl Editor<'_> {
             if !self.mesh.face(face).is_alive() || self.mesh.face(face).shape > 0.6 {
                 continue;
             }
-            let (base, _) = self.longest_side(face);
+            let (base, _) = self.mesh.longest_side(face);
             let (ends, apex) = (self.mesh.segment(base), self.mesh.apex(base));
             let (top, tiny) = (self.mesh.point(apex), TINY * self.mesh.vertex(apex).scale());
             let foot = on_segment(ends, top);
