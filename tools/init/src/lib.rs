@@ -2,6 +2,7 @@
 
 mod formula;
 mod projection;
+mod transfer;
 
 use anyhow::{Context, Result};
 use case::{Case, CellSizes};
@@ -10,16 +11,25 @@ use formats::{Ops, State};
 use physics::IdealGas;
 
 use formula::Formula;
+use projection::project;
+use transfer::Transfer;
 
 /// Make the initial state of a case
 #[derive(clap::Parser)]
-#[command(name = "init", version, after_help = "Example:\n  init case.toml wing.ops -o t0.state")]
+#[command(
+    name = "init",
+    version,
+    after_help = "Examples:\n  init case.toml wing.ops -o t0.state\n  init case.toml fine.ops --from coarse.ops coarse.state -o fine.state"
+)]
 pub struct Args {
     /// The case file
     case: Input,
     /// The .ops file from `precompute`
     #[arg(default_value = "-")]
     ops: Input,
+    /// Start from a state of another degree or mesh, at its time
+    #[arg(long, num_args = 2, value_names = ["OPS", "STATE"], action = clap::ArgAction::Set)]
+    from: Vec<Input>,
     /// The .state file to write
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
@@ -28,19 +38,26 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    args.output.check_binary([&args.case, &args.ops])?;
+    args.output.check_binary([&args.case, &args.ops].into_iter().chain(&args.from))?;
     args.threads.start()?;
     let ops = args.ops.read::<Ops>()?;
     let case = Case::read(&args.case, CellSizes::of(&ops.grid))?;
-    let stages = ops.followed_by(cli::stage("init").input(case.hash));
+    let (mut stage, gas) = (cli::stage("init").input(case.hash), IdealGas(case.gas));
 
     let mut state = State::default();
     (state.ops, state.gas) = (ops.identity, case.gas);
-    let formula = Formula::of(&case, &ops.grid).with_context(|| args.case.to_string())?;
-    let projection =
-        projection::project(&formula, &ops, IdealGas(case.gas)).with_context(|| args.case.to_string())?;
+    let projection = if let [ops_input, state_input] = &args.from[..] {
+        let old_ops = ops_input.read::<Ops>()?;
+        let old = state_input.read_state(&old_ops, ops_input)?;
+        (state.time, stage) = (old.time, stage.option("from", old.identity));
+        project(&Transfer::new(&old_ops, &old, case.gas), &ops, gas)
+            .with_context(|| format!("cannot carry {state_input} over to {}", args.ops))?
+    } else {
+        let formula = Formula::of(&case, &ops.grid);
+        formula.and_then(|formula| project(&formula, &ops, gas)).with_context(|| args.case.to_string())?
+    };
     state.values = projection.values;
-    args.output.write(&state, &stages)?;
+    args.output.write(&state, &ops.followed_by(stage))?;
     cli::note(summary(&state, projection.scaled_cells));
     Ok(())
 }

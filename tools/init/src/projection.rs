@@ -20,6 +20,11 @@ pub trait Flow: Sync {
     /// Working memory of one thread.
     type Buffers: Default;
 
+    /// The degree of its pieces, if it is made of polynomials.
+    fn degree(&self) -> Option<usize> {
+        None
+    }
+
     /// Appends the conserved values at each point.
     fn sample(&self, points: &[Vec3], states: &mut Vec<Values>, buffers: &mut Self::Buffers) -> Result<()>;
 }
@@ -82,7 +87,7 @@ struct Workspace<Buffers> {
 impl<'a, F: Flow> Projector<'a, F> {
     fn new(flow: &'a F, ops: &'a Ops, gas: IdealGas) -> Self {
         let basis = Lagrange::tet(ops.degree);
-        let rule = Rule::of_degree(2 * ops.degree + 2);
+        let rule = Rule::of_degree(ops.degree + flow.degree().unwrap_or(0).max(ops.degree + 2));
         let tested = rule.tested(&basis.interpolation(&rule.points));
         let tests = tested.row_iter().map(|row| row.iter().copied().collect()).collect();
 
