@@ -25,8 +25,8 @@ fn every_variable(run: &Run) -> String {
         ),
         format!("{:3} {:>11} {:>11} {:>11}", "", "L1", "L2", "Linf"),
     ];
-    for (name, [l1, l2, linf]) in PRIMITIVE.iter().zip(run.errors) {
-        lines.push(format!("{name:3} {l1:11.4e} {l2:11.4e} {linf:11.4e}"));
+    for (name, errors) in PRIMITIVE.iter().zip(run.errors) {
+        lines.push(format!("{name:3}{}", errors.map(aligned).concat()));
     }
     lines.join("\n")
 }
@@ -41,11 +41,18 @@ fn convergence(runs: &[Run], variable: usize) -> String {
         let [h_max, h] = [run.h_max, run.h].map(|size| text::short(size, 3));
         let columns = [0, 1, 2].map(|norm| {
             let order = order(run, variable, norm).map_or("-".into(), |order| format!("{order:.2}"));
-            format!(" {:11.4e} {order:>5}", errors[variable][norm])
+            format!("{} {order:>5}", aligned(errors[variable][norm]))
         });
         lines.push(format!("{degree:6} {cells:9} {dofs:10} {h_max:>9} {h:>9}{}", columns.concat()));
     }
     lines.join("\n")
+}
+
+/// With an exponent of two digits, so that a column lines up.
+fn aligned(error: f64) -> String {
+    let text = format!("{error:.4e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    format!("  {mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or_default())
 }
 
 pub fn csv(runs: &[Run]) -> String {
@@ -87,23 +94,29 @@ pub fn json(runs: &[Run]) -> String {
     }
 }
 
-/// A curve for each degree, and below it the slope N + 1.
+/// A curve for each degree, and through its finest run the slope N + 1.
 pub fn chart(runs: &[Run], variable: usize) -> Chart {
     const L2: usize = 1;
-    let mut series = Vec::new();
+    let (mut series, mut guides) = (Vec::new(), Vec::new());
     for runs in runs.chunk_by(|a, b| a.degree == b.degree) {
-        let points: Vec<_> = runs.iter().map(|run| [run.h, run.errors[variable][L2]]).collect();
-        let finest = &runs[runs.len() - 1];
+        let (coarsest, finest) = (&runs[0], &runs[runs.len() - 1]);
         let mut label = format!("N = {}", finest.degree);
-        if let (Some(order), &[.., [coarse_h, _], [h, error]]) = (order(finest, variable, L2), &points[..]) {
+        if let Some(order) = order(finest, variable, L2) {
             label += &format!(", order {order:.2}");
-            let slope = finest.degree as i32 + 1;
-            let shape = |size: f64| (size / h).powi(slope);
-            let level = 0.65 * error * f64::min(1.0, (coarse_h / h).powf(order) / shape(coarse_h));
-            let points = [h, coarse_h].map(|size| [size, level * shape(size)]).into();
-            series.push(Series { label: slope.to_string(), points, style: Style::Line, role: Role::Guide });
+            let ideal =
+                |h: f64| [h, finest.errors[variable][L2] * (h / finest.h).powi(finest.degree as i32 + 1)];
+            guides.extend([ideal(finest.h), ideal(coarsest.h), [f64::NAN; 2]]);
         }
+        let points = runs.iter().map(|run| [run.h, run.errors[variable][L2]]).collect();
         series.push(Series { label, points, style: Style::Both, role: Role::Result });
+    }
+    if !guides.is_empty() {
+        series.push(Series {
+            label: "order N + 1".into(),
+            points: guides,
+            style: Style::Line,
+            role: Role::Guide,
+        });
     }
     let name = PRIMITIVE[variable].replace("rho", "ρ");
     let (x, y) = (Axis::log("h = ∛(volume / DOFs)"), Axis::log(format!("L² error in {name}")));

@@ -58,7 +58,7 @@ pub enum Role {
     Result,
     /// What results are compared with: black, with hollow markers.
     Reference,
-    /// A slope to guide the eye: grey, and labelled at its middle.
+    /// A slope to guide the eye: thin and grey.
     Guide,
 }
 
@@ -76,7 +76,9 @@ impl Chart {
         let curves: Vec<_> = (0..self.series.len()).map(|index| self.curve(index, &frame)).collect();
         let mut picture = Picture::default();
         frame.draw_grid(&mut picture);
-        curves.iter().for_each(|curve| curve.draw(&mut picture));
+        let (guides, others): (Vec<_>, Vec<_>) =
+            curves.iter().partition(|curve| curve.series.role == Role::Guide);
+        guides.iter().chain(&others).for_each(|curve| curve.draw(&mut picture));
         frame.draw(&mut picture, &self.title);
         draw_legend(&mut picture, &curves);
         Ok(picture)
@@ -92,7 +94,8 @@ impl Chart {
         let x_margin = if results.clone().any(is_marked) { 0.06 } else { 0.0 };
         let result_points = results.flat_map(|series| &series.points);
         let x = self.x.fit(result_points.map(|point| point[0]), x_margin)?;
-        let points = self.series.iter().flat_map(|series| &series.points);
+        let points =
+            self.series.iter().filter(|series| series.role != Role::Guide).flat_map(|series| &series.points);
         let in_range = points.filter(|point| (-1e-9..=1.0 + 1e-9).contains(&x.share(point[0])));
         let y = self.y.fit(in_range.map(|point| point[1]), 0.06)?;
         Ok(Frame { place: PLACE, x, y })
@@ -130,10 +133,6 @@ impl Curve<'_> {
         for &point in marked.flatten().filter(|&&point| PLACE.contains(point, 0.01)) {
             self.draw_marker(picture, point);
         }
-        if let (Role::Guide, [line]) = (self.series.role, &self.lines[..]) {
-            let [x, y] = [0, 1].map(|axis| (line[0][axis] + line[line.len() - 1][axis]) / 2.0);
-            picture.text(&self.series.label, [x + 2.0, y + FONT_SIZE], 0.0);
-        }
     }
 
     fn draw_marker(&self, picture: &mut Picture, [x, y]: Point) {
@@ -152,8 +151,7 @@ impl Curve<'_> {
                 |share: f64| [0, 1].map(|axis| pair[0][axis] + share * (pair[1][axis] - pair[0][axis]));
             (1..32).any(|step| place.contains(along(f64::from(step) / 32.0), 2.0))
         };
-        let margin = if self.series.role == Role::Guide { FONT_SIZE } else { 3.0 };
-        self.lines.iter().flatten().any(|&point| place.contains(point, margin))
+        self.lines.iter().flatten().any(|&point| place.contains(point, 3.0))
             || self.series.style != Style::Markers
                 && self.lines.iter().any(|line| line.windows(2).any(crosses))
     }
@@ -164,8 +162,8 @@ fn draw_legend(picture: &mut Picture, curves: &[Curve]) {
     const SPOTS: [[f64; 2]; 8] =
         [[1., 0.], [0., 0.], [1., 1.], [0., 1.], [1., 0.5], [0., 0.5], [0.5, 0.], [0.5, 1.]];
     const MOST_ROWS: usize = 60;
-    let is_listed = |curve: &&Curve| curve.series.role != Role::Guide && !curve.series.label.is_empty();
-    let listed: Vec<_> = curves.iter().filter(is_listed).take(MOST_ROWS).collect();
+    let listed: Vec<_> =
+        curves.iter().filter(|curve| !curve.series.label.is_empty()).take(MOST_ROWS).collect();
     let Some(widest) = listed.iter().map(|curve| text_width(&curve.series.label)).reduce(f64::max) else {
         return;
     };
