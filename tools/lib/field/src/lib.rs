@@ -13,6 +13,7 @@ mod vtu;
 mod wall;
 
 use basis::Lagrange;
+use expression::Program;
 use formats::{Gas, Ops, State};
 use geometry::{Tet, Vec3};
 use physics::IdealGas;
@@ -30,6 +31,7 @@ pub struct Field<'a> {
     gas: IdealGas,
     time: f64,
     stored: Vec<Stored<'a>>,
+    exact: Option<&'a Program>,
     node_starts: Vec<usize>,
     basis: Lagrange<4>,
 }
@@ -46,7 +48,7 @@ impl<'a> Field<'a> {
     pub fn new(ops: &'a Ops, values: &'a [[f64; 5]], gas: Gas, time: f64) -> Self {
         let (node_starts, basis) = (ops.node_starts(), Lagrange::tet(ops.degree));
         assert_eq!(node_starts.last(), Some(&values.len()), "one value for each node");
-        Self { ops, values, gas: IdealGas(gas), time, stored: Vec::new(), node_starts, basis }
+        Self { ops, values, gas: IdealGas(gas), time, stored: Vec::new(), exact: None, node_starts, basis }
     }
 
     /// The flow of a state, with its cell and node fields.
@@ -67,6 +69,11 @@ impl<'a> Field<'a> {
         assert_eq!(values.len(), self.values.len(), "one value for each node");
         self.stored.push(Stored { name, values, is_nodal: true });
         self
+    }
+
+    /// `exact` takes x, y, z and t to ρ, u, v, w and p.
+    pub fn with_exact(self, exact: Option<&'a Program>) -> Self {
+        Self { exact, ..self }
     }
 
     pub fn ops(&self) -> &'a Ops {

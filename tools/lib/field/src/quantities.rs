@@ -78,6 +78,14 @@ const OF_GRADIENTS: &[(&str, Formula)] = &[
     }),
 ];
 
+const OF_EXACT: [(&str, Formula); 5] = [
+    ("exact_rho", |flow| flow.primitive.rho),
+    ("exact_u", |flow| flow.primitive.velocity.0[0]),
+    ("exact_v", |flow| flow.primitive.velocity.0[1]),
+    ("exact_w", |flow| flow.primitive.velocity.0[2]),
+    ("exact_p", |flow| flow.primitive.p),
+];
+
 impl Flow<'_> {
     pub fn stress(&self) -> [Vector<f64>; 3] {
         self.gradients.stress(self.gas.viscosity(self.primitive))
@@ -111,11 +119,13 @@ impl Flow<'_> {
 }
 
 /// Where the values of a program's input come from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Source {
     Unused,
     Time,
     Formula(Formula),
+    /// The formula applied to the exact flow.
+    Exact(Formula),
     /// By its place among the field's own.
     Stored(usize),
 }
@@ -136,7 +146,7 @@ impl Quantities {
 
     /// The expressions may use [`names`](Self::names) and those of `scope`. The former win.
     pub fn compile(scope: &Scope, expressions: &[Expression]) -> Result<Self> {
-        Self::with_stored(scope, expressions, &[])
+        Self::with_further(scope, expressions, Vec::new())
     }
 
     /// # Panics
@@ -151,25 +161,38 @@ impl Quantities {
         self.program.output_count()
     }
 
-    fn with_stored(scope: &Scope, expressions: &[Expression], stored: &[&str]) -> Result<Self> {
-        let mut names: Vec<&str> = Self::names().collect();
-        names.extend(stored);
+    /// The same quantities of the exact flow, unless they need gradients or stored fields.
+    pub fn of_exact_flow(&self) -> Option<Self> {
+        let of_exact = |source: &Source| match *source {
+            Source::Formula(formula) => Some(Source::Exact(formula)),
+            Source::Stored(_) => None,
+            other => Some(other),
+        };
+        let sources = self.sources.iter().map(of_exact).collect::<Option<_>>()?;
+        (!self.needs_gradients).then(|| Self { sources, ..self.clone() })
+    }
+
+    fn with_further(scope: &Scope, expressions: &[Expression], further: Vec<(&str, Source)>) -> Result<Self> {
+        let formulas =
+            OF_VALUES.iter().chain(OF_GRADIENTS).map(|&(name, formula)| (name, Source::Formula(formula)));
+        let (names, sources): (Vec<_>, Vec<_>) =
+            [("t", Source::Time)].into_iter().chain(formulas).chain(further).unzip();
         let program = scope.compile(&names, expressions)?;
-        let formulas = OF_VALUES.iter().chain(OF_GRADIENTS).map(|&(_, formula)| Source::Formula(formula));
-        let sources = [Source::Time].into_iter().chain(formulas).chain((0..stored.len()).map(Source::Stored));
-        let sources = sources
-            .zip(&names)
-            .map(|(source, name)| if program.uses(name) { source } else { Source::Unused });
-        let (sources, needs_gradients) =
-            (sources.collect(), OF_GRADIENTS.iter().any(|(name, _)| program.uses(name)));
+        let used = |(source, name)| if program.uses(name) { source } else { Source::Unused };
+        let sources = sources.into_iter().zip(names).map(used).collect();
+        let needs_gradients = OF_GRADIENTS.iter().any(|(name, _)| program.uses(name));
         Ok(Self { program, sources, needs_gradients })
     }
 }
 
 impl Field<'_> {
-    /// As [`Quantities::compile`], for this field alone: the names of its cell and node fields are known too.
+    /// As [`Quantities::compile`], for this field alone: the names of its cell and node fields are known too,
+    /// and `exact_rho` to `exact_p` if it has an exact flow.
     pub fn compile(&self, scope: &Scope, expressions: &[Expression]) -> Result<Quantities> {
-        let stored: Vec<_> = self.stored.iter().map(|stored| stored.name).collect();
-        Quantities::with_stored(scope, expressions, &stored)
+        let stored =
+            self.stored.iter().enumerate().map(|(index, stored)| (stored.name, Source::Stored(index)));
+        let exact =
+            self.exact.iter().flat_map(|_| OF_EXACT).map(|(name, formula)| (name, Source::Exact(formula)));
+        Quantities::with_further(scope, expressions, stored.chain(exact).collect())
     }
 }

@@ -56,6 +56,13 @@ impl Field<'_> {
         join(quantities, parts.collect())
     }
 
+    /// NaN if there is none.
+    fn exact_flow<'a>(&self, flow: &Flow<'a>) -> Flow<'a> {
+        let inputs = [flow.point.x, flow.point.y, flow.point.z, self.time];
+        let primitive = self.exact.map_or([f64::NAN; 5], |exact| exact.at(&inputs)).into();
+        Flow { primitive, conserved: self.gas.conserved(primitive), ..*flow }
+    }
+
     /// Visits the flow at each point of a stencil in one sub-tetrahedron. `nodal` is working memory.
     pub(crate) fn visit(
         &self,
@@ -121,9 +128,11 @@ impl<'a> Sampler<'a> {
         let mut rows = stencil.values.chunks_exact(field.basis.nodes().len());
         field.visit((cell, tet), stencil, &mut self.nodal, |flow| {
             let shares = rows.next().unwrap_or_default();
+            let mut exact = None;
             for (source, values) in &mut self.inputs {
                 values.push(match **source {
                     Source::Formula(formula) => formula(flow),
+                    Source::Exact(formula) => formula(exact.get_or_insert_with(|| field.exact_flow(flow))),
                     Source::Stored(index) if field.stored[index].is_nodal => {
                         let terms = shares.iter().zip(field.nodes(cell, tet));
                         terms.map(|(share, node)| share * field.stored[index].values[node]).sum()

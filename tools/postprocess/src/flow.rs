@@ -1,0 +1,128 @@
+//! A state with the quantities that the user asks of it.
+
+use anyhow::{Result, bail};
+use case::{Case, CellSizes, PRIMITIVE};
+use cli::Usage;
+use expression::{Expression, Scope};
+use field::{Columns, Field, Quantities};
+use formats::{Ops, State};
+use vtk::{Array, Mesh};
+
+use crate::args::{AXES, split_name};
+use crate::product::{Format, Product};
+use crate::sheet::{Meaning, Sheet};
+use crate::{Args, samples, slice, wall};
+
+pub struct Flow<'a> {
+    pub field: Field<'a>,
+    pub has_exact: bool,
+    scope: Scope,
+    /// The values of `--field`.
+    wanted: &'a [String],
+}
+
+/// Quantities with the names that they are written under.
+pub struct Named {
+    pub names: Vec<String>,
+    pub quantities: Quantities,
+}
+
+pub fn of_state(ops: &Ops, state: &State, args: &Args, format: Format) -> Result<Product> {
+    let case = args.case.as_ref().map(|input| Case::read(input, CellSizes::of(&ops.grid))).transpose()?;
+    let exact = case.as_ref().and_then(|case| case.exact.as_ref());
+    let mut scope = case.as_ref().map_or_else(Scope::default, |case| case.scope.clone());
+    scope.define("gamma", Expression::number(state.gas.gamma));
+    let field = Field::of(ops, state).with_exact(exact);
+    let (flow, select) =
+        (Flow { field, has_exact: exact.is_some(), scope, wanted: &args.fields }, &args.select);
+
+    Ok(match (&select.points, select.line, select.slice) {
+        (Some(points), ..) => Product::Sheet(samples::at_points(&flow, points)?),
+        (_, Some(ends), _) if format.is_picture() => Product::Picture(samples::plot_line(&flow, ends, args)?),
+        (_, Some(ends), _) => Product::Sheet(samples::along_line(&flow, ends, select.samples)?),
+        (.., Some(plane)) => Product::Picture(slice::draw(&flow, plane, &args.picture)?),
+        _ if select.integrals => Product::Sheet(flow.integrals()?),
+        _ if select.forces => Product::Sheet(wall::forces(&flow, select)?),
+        _ if select.is_wall() && format.is_vtk() => Product::Mesh(wall::mesh(&flow, &select.patch)?),
+        _ if select.is_wall() => Product::Sheet(wall::sheet(&flow, &select.patch)?),
+        _ if format.is_vtk() => Product::Mesh(flow.mesh()?),
+        _ => Product::Sheet(flow.nodes(state)?),
+    })
+}
+
+impl Flow<'_> {
+    /// The `standard` quantities, then those of `--field` that the output does not have yet.
+    pub fn quantities(&self, standard: &[&str], taken: &[&str]) -> Result<Named> {
+        let mut chosen: Vec<_> = standard.iter().map(|&name| (name, name)).collect();
+        for (name, text) in self.wanted.iter().map(|field| split_name(field)) {
+            if !taken.contains(&name) && chosen.iter().all(|&(other, _)| other != name) {
+                chosen.push((name, text));
+            } else if name != text {
+                bail!(Usage(format!("the output already has a `{name}`; give that --field another name")));
+            }
+        }
+        let expressions: Result<Vec<_>> =
+            chosen.iter().map(|(_, text)| Expression::parse(text, "--field")).collect();
+        let quantities = self.field.compile(&self.scope, &expressions?)?;
+        Ok(Named { names: chosen.iter().map(|&(name, _)| name.into()).collect(), quantities })
+    }
+
+    /// What a picture shows: the quantities of `--field`, or else the density.
+    pub fn pictured(&self) -> Result<Named> {
+        self.quantities(if self.wanted.is_empty() { &["rho"] } else { &[] }, &[])
+    }
+
+    pub fn compile(&self, text: &str, flag: &str) -> Result<Quantities> {
+        self.field.compile(&self.scope, &[Expression::parse(text, flag)?])
+    }
+
+    /// Adds the `standard` quantities and those of `--field` to a sheet.
+    pub fn complete(
+        &self,
+        mut sheet: Sheet,
+        standard: &[&str],
+        evaluate: impl FnOnce(&Quantities) -> Columns,
+    ) -> Result<Sheet> {
+        let Named { names, quantities } = self.quantities(standard, &sheet.names())?;
+        sheet.add_reals(names.iter().zip(evaluate(&quantities)));
+        Ok(sheet)
+    }
+
+    /// Adds the quantities of `--field` to a mesh, as point data.
+    pub fn complete_mesh(
+        &self,
+        mut mesh: Mesh,
+        evaluate: impl FnOnce(&Quantities) -> Columns,
+    ) -> Result<Mesh> {
+        let taken: Vec<_> = mesh.point_data.iter().map(Array::name).collect();
+        let Named { names, quantities } = self.quantities(&[], &taken)?;
+        if !names.is_empty() {
+            let arrays = names.iter().zip(evaluate(&quantities));
+            mesh.point_data.extend(arrays.map(|(name, values)| Array::scalars(name, values)));
+        }
+        Ok(mesh)
+    }
+
+    fn mesh(&self) -> Result<Mesh> {
+        self.complete_mesh(self.field.to_vtk(), |quantities| self.field.at_nodes(quantities))
+    }
+
+    fn integrals(&self) -> Result<Sheet> {
+        let mut sheet = Sheet::new(self.field.time());
+        sheet.add("t", vec![self.field.time()], Meaning::Real);
+        self.complete(sheet, &[], |quantities| {
+            self.field.integrate(quantities).into_iter().map(|x| vec![x]).collect()
+        })
+    }
+
+    fn nodes(&self, state: &State) -> Result<Sheet> {
+        let ops = self.field.ops();
+        let cells = || 0..ops.grid.cell_count();
+        let owners = cells().flat_map(|cell| std::iter::repeat_n(cell as f64, ops.node_count(cell)));
+        let mut sheet = Sheet::new(state.time);
+        sheet.add_rows(AXES, &Vec::from_iter(cells().flat_map(|cell| ops.node_points(cell))));
+        sheet.add("weight", self.field.node_weights(), Meaning::Real);
+        sheet.add("cell", owners.collect(), Meaning::Index);
+        self.complete(sheet, &PRIMITIVE, |quantities| self.field.at_nodes(quantities))
+    }
+}

@@ -1,0 +1,122 @@
+//! Lines, comments, fields and numbers.
+
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    /// From 1.
+    pub number: usize,
+    /// Without the mark of a comment.
+    pub text: &'a str,
+    pub is_comment: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separator {
+    Semicolon,
+    Space,
+    Comma,
+    Tab,
+}
+
+/// The lines that are not blank. Spreadsheets save a blank row as its separators.
+pub fn read(text: &str) -> Vec<Line<'_>> {
+    let line = |(text, number)| {
+        let start = str::trim_start(text);
+        let is_comment = start.starts_with(['#', '%', '!']) || start.starts_with("//");
+        let text = if is_comment { start.trim_start_matches(['#', '%', '!', '/']) } else { bare(text) };
+        Line { number, text, is_comment }
+    };
+    let is_filled = |line: &Line| line.text.contains(|c: char| !c.is_whitespace() && !",;()[]\"".contains(c));
+    text.lines().zip(1..).map(line).filter(is_filled).collect()
+}
+
+/// Without a comment after its last number, and without brackets round the whole.
+fn bare(line: &str) -> &str {
+    let comment = line.find(['#', '!']).or_else(|| line.find("//"));
+    let is_after_number =
+        |&at: &usize| line[..at].trim_end().ends_with(|c: char| c.is_ascii_digit() || ".)".contains(c));
+    let line = &line[..comment.filter(is_after_number).unwrap_or(line.len())];
+    let inside = line
+        .trim()
+        .strip_prefix(['(', '['])
+        .and_then(|rest| rest.trim_end_matches([',', ';']).strip_suffix([')', ']']));
+    inside.unwrap_or(line)
+}
+
+/// A finite number, with a decimal point or comma.
+pub fn number(field: &str) -> Option<f64> {
+    match field.split_once(',') {
+        None => text::number(field),
+        Some((whole, rest)) if rest.starts_with(|c: char| c.is_ascii_digit()) => {
+            text::number(&format!("{whole}.{rest}"))
+        }
+        Some(_) => None,
+    }
+}
+
+/// The names in a line, if it can be read as one name for each column. It may separate them in its own way,
+/// have units in brackets, or start with words like `columns:`.
+pub fn heading(line: &str, separator: Separator, widths: &RangeInclusive<usize>) -> Option<Vec<String>> {
+    let without_units: String = line.split(['(', '[', ')', ']']).step_by(2).collect();
+    let after_lead = without_units.split_once([':', '=']).map_or("", |(_, rest)| rest);
+    let separators = [separator, Separator::Semicolon, Separator::Comma, Separator::Tab, Separator::Space];
+    let readings =
+        [line, &without_units, after_lead].into_iter().flat_map(|line| separators.map(|by| by.split(line)));
+    let mut readings = readings.map(|mut names| {
+        while names.len() > *widths.start() && names.last() == Some(&"") {
+            names.pop();
+        }
+        names
+    });
+    let names = readings
+        .find(|names| widths.contains(&names.len()) && !names.iter().all(|name| number(name).is_some()))?;
+    Some(names.iter().map(|name| name.trim_matches([',', ';']).replace("\"\"", "\"")).collect())
+}
+
+impl Separator {
+    /// The one that finds the most numbers in a line, and then the fewest other words.
+    pub fn of(line: &str) -> Self {
+        let merit = |separator: &Self| {
+            let (numbers, words) = separator.census(line);
+            (std::cmp::Reverse(numbers), words)
+        };
+        [Self::Semicolon, Self::Space, Self::Comma].into_iter().min_by_key(merit).unwrap_or(Self::Comma)
+    }
+
+    /// Whether tabs alone part the numbers of a line.
+    pub fn is_tabbed(line: &str) -> bool {
+        let is_run_together =
+            |field: &&str| field.split_once(' ').is_some_and(|(first, _)| number(first).is_some());
+        line.trim().contains('\t') && !Self::Tab.split(line).iter().any(is_run_together)
+    }
+
+    /// How many fields are numbers, and how many are other words.
+    pub fn census(self, line: &str) -> (usize, usize) {
+        let fields = self.split(line);
+        let numbers =
+            fields.iter().filter(|field| number(field).is_some() || field.parse::<f64>().is_ok()).count();
+        (numbers, fields.iter().filter(|field| !field.is_empty()).count() - numbers)
+    }
+
+    /// The fields, without the space and the quotes round them.
+    pub fn split(self, line: &str) -> Vec<&str> {
+        let mut is_quoted = false;
+        let separates = |character: char| {
+            is_quoted ^= character == '"';
+            !is_quoted
+                && match self {
+                    Self::Semicolon => character == ';',
+                    Self::Space => character.is_whitespace(),
+                    Self::Comma => character == ',',
+                    Self::Tab => character == '\t',
+                }
+        };
+        let fields = line.split(separates).filter(|field| self != Self::Space || !field.is_empty());
+        fields.map(str::trim).map(|field| unquoted(field).unwrap_or(field)).collect()
+    }
+}
+
+fn unquoted(field: &str) -> Option<&str> {
+    Some(field.strip_prefix('"')?.strip_suffix('"')?.trim())
+}

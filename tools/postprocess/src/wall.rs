@@ -1,0 +1,115 @@
+//! Pressure, shear and heat flux on the boundary, and their totals.
+
+use anyhow::{Result, anyhow, ensure};
+use basis::{Lagrange, Rule};
+use field::{Columns, Field, Load, Quantities, WallPoint};
+use formats::Grid;
+use geometry::Vec3;
+use vtk::{Array, Cells, Mesh};
+
+use crate::args::{AXES, Selection};
+use crate::flow::Flow;
+use crate::sheet::{Meaning, Sheet};
+
+/// The patches of these names, or all that are not periodic.
+pub fn patches(grid: &Grid, names: &[String]) -> Result<Vec<usize>> {
+    let all = 0..grid.patches.len();
+    if let Some(name) = names.iter().find(|name| !grid.patches.contains(name)) {
+        let suggestion = text::suggestion(name, grid.patches.iter().map(String::as_str));
+        return Err(anyhow!("the mesh has no patch `{name}`{suggestion}"));
+    }
+    let is_chosen = |&patch: &usize| match names {
+        [] => !grid.is_periodic(patch),
+        _ => names.contains(&grid.patches[patch]),
+    };
+    let chosen: Vec<_> = all.filter(is_chosen).collect();
+    ensure!(!chosen.is_empty(), "every patch of the mesh is periodic; name one with --patch");
+    Ok(chosen)
+}
+
+pub fn forces(flow: &Flow, select: &Selection) -> Result<Sheet> {
+    let field = &flow.field;
+    let patches = patches(&field.ops().grid, &select.patch)?;
+    let load = |&patch: &usize| field.load(patch, select.centre.into(), select.ambient_pressure);
+    let loads: Vec<_> = patches.iter().map(load).collect();
+    let mut sheet = by_patch(field, &patches);
+    sheet.add("area", loads.iter().map(|load| load.area).collect(), Meaning::Real);
+    add_vectors(&mut sheet, "force", loads.iter().map(Load::force));
+    add_vectors(&mut sheet, "viscous_force", loads.iter().map(|load| load.viscous_force));
+    add_vectors(&mut sheet, "moment", loads.iter().map(|load| load.moment));
+    sheet.add("heat_flow", loads.iter().map(|load| load.heat_flow).collect(), Meaning::Real);
+    Ok(sheet)
+}
+
+/// A row for each quadrature point, so that sums weighted by `area` are integrals.
+pub fn sheet(flow: &Flow, names: &[String]) -> Result<Sheet> {
+    let field = &flow.field;
+    let (patches, points) = points(field, names, &field.wall_rule())?;
+    let mut sheet = by_patch(field, &patches);
+    sheet.add_rows(AXES, &Vec::from_iter(points.iter().map(|wall| wall.point.into())));
+    sheet.add("area", points.iter().map(|wall| wall.area).collect(), Meaning::Real);
+    add_vectors(&mut sheet, "normal", points.iter().map(|wall| wall.normal));
+    sheet.add("p", points.iter().map(|wall| wall.pressure).collect(), Meaning::Real);
+    add_vectors(&mut sheet, "shear", points.iter().map(WallPoint::shear));
+    sheet.add("heat_flux", points.iter().map(|wall| wall.heat_flux).collect(), Meaning::Real);
+    flow.complete(sheet, &[], |quantities| sample(field, quantities, &points))
+}
+
+/// Each boundary triangle is divided along its nodes into N² triangles.
+pub fn mesh(flow: &Flow, names: &[String]) -> Result<Mesh> {
+    let (field, basis) = (&flow.field, Lagrange::triangle(flow.field.ops().degree));
+    let nodes = basis.nodes().len();
+    let (patches, points) =
+        points(field, names, &Rule { points: basis.points(), weights: vec![0.0; nodes] })?;
+    let pattern = small_triangles(&basis);
+    let parts =
+        (0..points.len()).step_by(nodes).flat_map(|first| pattern.iter().map(move |part| (first, part)));
+    let (triangles, patches) =
+        parts.map(|(first, part)| (part.map(|node| (first + node) as u32), patches[first] as u32)).unzip();
+    let mut mesh =
+        Mesh::new(points.iter().map(|wall| wall.point.into()).collect(), Cells::Triangles(triangles));
+    mesh.time = Some(field.time());
+    mesh.cell_data = vec![Array::indices("patch", patches)];
+    mesh.point_data = vec![
+        Array::scalars("pressure", points.iter().map(|wall| wall.pressure).collect()),
+        Array::vectors("shear", points.iter().map(|wall| wall.shear().into()).collect()),
+        Array::scalars("heat_flux", points.iter().map(|wall| wall.heat_flux).collect()),
+        Array::vectors("normal", points.iter().map(|wall| wall.normal.into()).collect()),
+    ];
+    flow.complete_mesh(mesh, |quantities| sample(field, quantities, &points))
+}
+
+/// The points of a rule on every triangle of the chosen patches, and the patch of each.
+fn points(field: &Field, names: &[String], rule: &Rule<3>) -> Result<(Vec<usize>, Vec<WallPoint>)> {
+    let (mut owners, mut points) = (Vec::new(), Vec::new());
+    for patch in patches(&field.ops().grid, names)? {
+        field.visit_wall(patch, rule, |point| points.push(point));
+        owners.resize(points.len(), patch);
+    }
+    Ok((owners, points))
+}
+
+fn sample(field: &Field, quantities: &Quantities, points: &[WallPoint]) -> Columns {
+    field.sample(quantities, &Vec::from_iter(points.iter().map(|wall| wall.spot)))
+}
+
+fn by_patch(field: &Field, patches: &[usize]) -> Sheet {
+    let mut sheet = Sheet::new(field.time());
+    let names = Meaning::Name(field.ops().grid.patches.clone());
+    sheet.add("patch", patches.iter().map(|&patch| patch as f64).collect(), names);
+    sheet
+}
+
+fn add_vectors(sheet: &mut Sheet, name: &str, vectors: impl Iterator<Item = Vec3> + Clone) {
+    let component = |axis: usize| vectors.clone().map(|vector| vector[axis] + 0.0).collect();
+    sheet.add_reals((0..3).map(|axis| (format!("{name}_{}", AXES[axis]), component(axis))));
+}
+
+/// Those that point like the whole triangle, then those that are upside down.
+fn small_triangles(basis: &Lagrange<3>) -> Vec<[usize; 3]> {
+    let upright = basis.nodes().iter().filter(|node| node[0] > 0);
+    let upright = upright.map(|&[a, b, c]| [[a, b, c], [a - 1, b + 1, c], [a - 1, b, c + 1]]);
+    let inverted = basis.nodes().iter().filter(|node| node[0] > 1);
+    let inverted = inverted.map(|&[a, b, c]| [[a - 1, b + 1, c], [a - 2, b + 1, c + 1], [a - 1, b, c + 1]]);
+    upright.chain(inverted).map(|corners| corners.map(|node| basis.index_of(node))).collect()
+}
