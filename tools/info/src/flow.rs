@@ -1,6 +1,6 @@
 //! Describes `.ops` and `.state` files.
 
-use formats::{Ops, State};
+use formats::{Ops, State, StepBounds};
 use geometry::Tet;
 use serde_json::json;
 use text::short;
@@ -13,14 +13,18 @@ pub fn describe_ops(ops: &Ops, report: &mut Report) {
     report.item("dofs", (0..ops.grid.cell_count()).map(|cell| ops.node_count(cell)).sum::<usize>());
     report.item("shapes", ops.shape_nodes.len());
 
-    let mut bounds: Vec<(f64, usize)> =
-        ops.step_bounds.iter().map(|bounds| bounds.surface).zip(0..).collect();
-    bounds.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let ((largest, cell), (median, _)) = (bounds[0], bounds[bounds.len() / 2]);
-    let spot = Spot { cell, position: Tet::new(ops.grid.tet_points(ops.grid.tets[cell][0])).centroid() };
-    report.field("lambda", json!({"largest": largest, "median": median, "worst": spot.json()}));
-    report.line("Λ", format!("largest {}, median {}; {spot}", short(largest, 4), short(median, 4)));
+    eigenvalues(ops, ["lambda", "Λ"], |bounds| bounds.surface, report);
+    eigenvalues(ops, ["stiffness", "K"], |bounds| bounds.stiffness, report);
     crate::grid::describe(&ops.grid, report);
+}
+
+fn eigenvalues(ops: &Ops, [key, label]: [&str; 2], pick: fn(&StepBounds) -> f64, report: &mut Report) {
+    let mut values: Vec<(f64, usize)> = ops.step_bounds.iter().map(pick).zip(0..).collect();
+    values.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let ((largest, cell), (median, _)) = (values[0], values[values.len() / 2]);
+    let spot = Spot { cell, position: Tet::new(ops.grid.tet_points(ops.grid.tets[cell][0])).centroid() };
+    report.field(key, json!({"largest": largest, "median": median, "worst": spot.json()}));
+    report.line(label, format!("largest {}, median {}; {spot}", short(largest, 4), short(median, 4)));
 }
 
 pub fn describe_state(state: &State, report: &mut Report) {

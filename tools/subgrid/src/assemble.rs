@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::divide::divide;
-use crate::faces::Faces;
+use crate::faces::{CENTRE, Faces};
 use crate::split::parts;
 
 /// Cells are divided in parallel this many at a time, which bounds the memory in flight.
@@ -20,7 +20,7 @@ pub fn grid(faces: &Faces, periodic: Vec<Periodic>, max_tets: usize) -> Result<G
     (grid.points, grid.patches, grid.periodic) = (mesh.points.clone(), mesh.patches.clone(), periodic);
     let mut centres = FxHashMap::default();
     for face in (0..mesh.faces.len()).filter(|&face| faces.has_centre(face)) {
-        let id = faces.point_id(face, u16::MAX);
+        let id = faces.point_id(face, CENTRE);
         centres.insert(id, add_point(&mut grid, faces.point(id)));
     }
     let number = |id: u32| if (id as usize) < mesh.points.len() { id } else { centres[&id] };
@@ -30,7 +30,7 @@ pub fn grid(faces: &Faces, periodic: Vec<Periodic>, max_tets: usize) -> Result<G
         let cells = start..mesh.cell_count().min(start + BATCH);
         let split = |cell| divide(faces, cell).map(|solid| (parts(&solid, max_tets), solid));
         let divided: Vec<_> = cells.clone().into_par_iter().map(split).collect();
-        for (cell, outcome) in cells.zip(divided) {
+        for (cell, outcome) in cells.clone().zip(divided) {
             let (parts, solid) = outcome.map_err(|fault| unusable(faces, cell, fault))?;
             let mut numbers: Vec<u32> = solid.ids.iter().copied().map(number).collect();
             numbers.extend(solid.points[solid.ids.len()..].iter().map(|&point| add_point(&mut grid, point)));
@@ -40,7 +40,7 @@ pub fn grid(faces: &Faces, periodic: Vec<Periodic>, max_tets: usize) -> Result<G
                     .push(part.sides.iter().map(|&(tet, off)| Side::new(tet, Tet::FACES[off], None, None)));
             }
         }
-        progress.advance(BATCH as u64);
+        progress.advance(cells.len() as u64);
     }
     link(&mut grid, &boundary(faces, number))?;
     Ok(grid)

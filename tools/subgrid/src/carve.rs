@@ -4,7 +4,7 @@ use geometry::{Tet, Vec3};
 use rustc_hash::FxHashSet;
 
 use crate::assemble::lowest_first;
-use crate::cone::{Surface, weight};
+use crate::cone::{Apex, Surface, weight};
 
 /// The step rates that are tried for in turn, as multiples of the least that an inner point could give.
 const AMBITIONS: [f64; 7] = [3.0, 6.0, 15.0, 50.0, 300.0, 1e4, 1e8];
@@ -123,7 +123,7 @@ impl Carving<'_> {
             return;
         }
         for mut piece in pieces.into_iter().filter(|piece| piece.triangles.len() > 4) {
-            let apex = piece.deepest();
+            let apex = Apex::Inner(piece.deepest().0);
             let rate = |base| {
                 let exposed = [self.outer.contains(&lowest_first(base)), false, false, false];
                 piece.rate(piece.position(apex), base, exposed)

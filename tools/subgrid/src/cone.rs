@@ -49,8 +49,9 @@ impl Surface {
         }
     }
 
-    pub fn deepest(&self) -> Apex {
-        Apex::Inner(deepest_point(&self.triangles.iter().map(|&t| self.shape(t)).collect::<Vec<_>>()).0)
+    /// The best inner apex, and its least height over the triangles.
+    pub fn deepest(&self) -> (Vec3, f64) {
+        deepest_point(&self.triangles.iter().map(|&t| self.shape(t)).collect::<Vec<_>>())
     }
 
     /// The triangles that do not touch the apex; each is the base of a tetrahedron.
@@ -103,7 +104,7 @@ impl Surface {
         };
         self.corners_in_order().into_iter().for_each(|corner| consider(Apex::Corner(corner), &mut best));
         if best.1 > weight(self.triangles.len()) * self.least_inner_rate() {
-            consider(self.deepest(), &mut best);
+            consider(Apex::Inner(self.deepest().0), &mut best);
         }
         best
     }

@@ -2,11 +2,14 @@
 
 use anyhow::{Result, bail, ensure};
 use formats::Division;
-use geometry::{Tet, Vec3, tie_break};
+use geometry::{StepRate, Tet, Vec3, tie_break};
 
 use crate::carve::carve;
-use crate::cone::{Apex, Surface};
+use crate::cone::{Apex, Surface, weight};
 use crate::faces::Faces;
+
+/// A cone with this many times the step rate that a round cell would have is worth trying to beat.
+const POOR: f64 = 4.0;
 
 /// Tetrahedra of indices into a short list of points.
 pub struct Solid {
@@ -47,7 +50,11 @@ fn from_surface(mut surface: Surface, given_apex: Option<(u32, Vec3)>) -> Result
         None if surface.triangles.len() == 4 => surface.cone(Apex::Corner(0)),
         None => {
             let (apex, cost) = surface.best_cone();
-            match carve(&mut surface, cost) {
+            // Thin triangles make a cone costly too, but carving cannot help with those.
+            let is_poor = cost > POOR * weight(surface.triangles.len()) * surface.least_inner_rate()
+                && (cost.is_infinite()
+                    || StepRate::of_height(surface.deepest().1) > POOR * surface.least_inner_rate());
+            match is_poor.then(|| carve(&mut surface, cost)).flatten() {
                 Some(tets) => tets,
                 None if cost.is_finite() => surface.cone(apex),
                 None => bail!("cannot be divided into tetrahedra, most likely because its faces cross"),

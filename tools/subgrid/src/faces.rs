@@ -11,6 +11,9 @@ use crate::polygon::{self, Corners};
 /// Triangulating a face takes the cube of its corners.
 const MOST_CORNERS: usize = 1024;
 
+/// A corner beyond those of any face, which therefore names its centre.
+pub const CENTRE: u16 = u16::MAX;
+
 pub struct Faces<'a> {
     pub mesh: &'a Cells,
     pub of_cell: Lists<u32>,

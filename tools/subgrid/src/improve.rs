@@ -9,7 +9,7 @@ use geometry::{Tet, Triangle, Vec3, edges_of};
 use rayon::prelude::*;
 
 use crate::cone::{Apex, Surface, weight};
-use crate::faces::Faces;
+use crate::faces::{CENTRE, Faces};
 use crate::polygon::{self, Corners};
 
 const SWEEPS: usize = 4;
@@ -21,13 +21,20 @@ const CENTRE_PREMIUM: f64 = 1.3;
 const EVEN: f64 = 0.75;
 /// In cells with more points than this, a cone from a corner saves too few tetrahedra to be sought.
 const MOST_CORNERS: usize = 48;
+/// Cells like warped boundary faces to bend outwards; that may change the domain's volume by this share.
+const MOST_BULGE: f64 = 6e-3;
 
 pub fn diagonals(faces: &mut Faces) {
     let count = faces.mesh.cell_count();
     let is_free = |cell: usize| faces.of(cell).any(|face| !faces.is_fixed(face));
     let assess = |cell| if is_free(cell) { assess(faces, cell) } else { (0.0, false) };
-    let (costs, is_pending) = (0..count).into_par_iter().map(assess).unzip();
-    let mut search = Search { faces, costs, is_pending };
+    let (costs, is_pending): (Vec<f64>, Vec<bool>) = (0..count).into_par_iter().map(assess).unzip();
+    if !is_pending.contains(&true) {
+        return;
+    }
+    let volume: f64 = (0..count).map(|cell| Surface::of(faces, cell).volume()).sum();
+    let mut search = Search { faces, costs, is_pending, most_bulge: MOST_BULGE * volume, bulge: 0.0 };
+    search.bulge = (0..search.faces.mesh.faces.len()).map(|face| search.bulge_of(face)).sum();
     for sweep in 0..SWEEPS {
         let mut cells: Vec<usize> = (0..count).filter(|&cell| search.is_pending[cell]).collect();
         cells.sort_by(|&a, &b| search.costs[b].total_cmp(&search.costs[a]));
@@ -59,6 +66,9 @@ struct Search<'a, 'b> {
     faces: &'a mut Faces<'b>,
     costs: Vec<f64>,
     is_pending: Vec<bool>,
+    /// The volume that the diagonals of warped boundary faces add to the domain.
+    bulge: f64,
+    most_bulge: f64,
 }
 
 impl Search<'_, '_> {
@@ -76,14 +86,16 @@ impl Search<'_, '_> {
             Division::Star(apex) => self.faces.point(apex),
             _ => middle,
         };
-        let inner = [surface.position(surface.deepest()), given].map(|point| (point, None));
+        let inner = [surface.deepest().0, given].map(|point| (point, None));
 
         let mut best: Option<(f64, Change)> = None;
         for (apex, id) in corners.chain(inner) {
             let wish = Wish { faces: self.faces, surface: &surface, cell, apex, id };
             let Some(change) = wish.change(WORTHWHILE * self.costs[cell]) else { continue };
+            let allowed_bulge = self.most_bulge.max(self.bulge.abs()) * (1.0 + 1e-9);
             let undo = self.apply(&change);
-            let gain = self.gain(cell, &change);
+            let is_allowed = self.bulge.abs() <= allowed_bulge || self.costs[cell].is_infinite();
+            let gain = if is_allowed { self.gain(cell, &change) } else { 0.0 };
             self.apply(&undo);
             if gain > best.as_ref().map_or(0.0, |best| best.0) + 1e-3 {
                 best = Some((gain, change));
@@ -100,8 +112,22 @@ impl Search<'_, '_> {
     /// Returns the change that takes this one back.
     fn apply(&mut self, change: &Change) -> Change {
         let undo = change.iter().map(|&(face, _)| (face, self.faces.triangles(face).to_vec())).collect();
-        change.iter().for_each(|(face, triangles)| self.faces.set(*face, triangles));
+        for (face, triangles) in change {
+            self.bulge -= self.bulge_of(*face);
+            self.faces.set(*face, triangles);
+            self.bulge += self.bulge_of(*face);
+        }
         undo
+    }
+
+    /// The volume between an open boundary face's triangles and the fan from its centre.
+    fn bulge_of(&self, face: usize) -> f64 {
+        if self.faces.mesh.links[face].cells().count() == 2 || self.faces.twins.contains_key(&face) {
+            return 0.0;
+        }
+        let point = |corner: u16| self.faces.point(self.faces.point_id(face, corner));
+        let volume = |&[a, b, c]: &Corners| Tet([CENTRE, a, b, c].map(point)).volume();
+        self.faces.triangles(face).iter().map(volume).sum()
     }
 
     fn cells_at(&self, change: &Change) -> Vec<usize> {

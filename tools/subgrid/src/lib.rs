@@ -2,6 +2,7 @@
 
 mod assemble;
 mod carve;
+mod collapse;
 mod cone;
 mod divide;
 mod faces;
@@ -32,39 +33,65 @@ pub struct Args {
     /// The .grid file to write
     #[arg(short, long, default_value = "-", value_name = "FILE")]
     output: Output,
+    #[command(flatten)]
+    options: Options,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(clap::Args)]
+struct Options {
     /// Join two patches that differ by a translation; repeatable
     #[arg(long, value_name = "A=B")]
     periodic: Vec<Pair>,
     /// Split cells that have more sub-tetrahedra than this
     #[arg(long, default_value_t = 64, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_tets: u32,
-    #[command(flatten)]
-    threads: Threads,
+    /// Collapse edges of polyhedra that are shorter than this share of the cell's size; 0 keeps all
+    #[arg(long, default_value_t = 0.2, value_name = "SHARE", value_parser = parse_min_edge)]
+    min_edge: f64,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    args.output.check_binary([&args.input])?;
-    args.threads.start()?;
-    let mesh = args.input.read::<Cells>()?;
-    let stage =
-        args.periodic.iter().fold(cli::stage("subgrid"), |stage, pair| stage.option("periodic", pair));
-    let stages = mesh.followed_by(stage.option("max-tets", args.max_tets));
-    let cells_before = mesh.cell_count();
-    let grid = subgrid(mesh.content, &args.periodic, args.max_tets as usize)
-        .with_context(|| args.input.to_string())?;
-    args.output.write(&grid, &stages)?;
+/// A flat cell's 6 V / S is three times its thickness, which must not count as a short edge.
+fn parse_min_edge(word: &str) -> Result<f64, &'static str> {
+    text::number(word).filter(|share| (0.0..=0.3).contains(share)).ok_or("expected a number from 0 to 0.3")
+}
 
-    let added = grid.cell_count() - cells_before;
-    let splits = if added > 0 { format!(" ({added} added by splitting)") } else { String::new() };
+pub fn run(Args { input, output, options, threads }: Args) -> Result<()> {
+    output.check_binary([&input])?;
+    threads.start()?;
+    let mesh = input.read::<Cells>()?;
+    let stage =
+        options.periodic.iter().fold(cli::stage("subgrid"), |stage, pair| stage.option("periodic", pair));
+    let stages =
+        mesh.followed_by(stage.option("max-tets", options.max_tets).option("min-edge", options.min_edge));
+    let cells_before = mesh.cell_count();
+    let (grid, collapsed) = subgrid(mesh.content, &options).with_context(|| input.to_string())?;
+    output.write(&grid, &stages)?;
+
+    let changes = [
+        (collapsed, "short edges collapsed"),
+        (grid.cell_count() - cells_before, "cells added by splitting"),
+    ];
+    let changes: String = changes
+        .iter()
+        .filter(|change| change.0 > 0)
+        .map(|(count, what)| format!("; {count} {what}"))
+        .collect();
     let tets = grid.tets.items().len();
-    cli::note(format_args!("subgrid: {tets} sub-tetrahedra in {} cells{splits}", grid.cell_count()));
+    cli::note(format_args!("subgrid: {tets} sub-tetrahedra in {} cells{changes}", grid.cell_count()));
     Ok(())
 }
 
-fn subgrid(mut mesh: Cells, pairs: &[Pair], max_tets: usize) -> Result<Grid> {
+/// The grid, and the number of edges that were collapsed for it.
+fn subgrid(mut mesh: Cells, options: &Options) -> Result<(Grid, usize)> {
     hanging::stitch(&mut mesh);
-    let joins = periodic::join(&mut mesh, pairs)?;
+    let mut joins = periodic::join(&mut mesh, &options.periodic)?;
+    let collapsed = collapse::short_edges(&mut mesh, &joins.twins, options.min_edge);
+    if collapsed > 0 {
+        joins = periodic::join(&mut mesh, &options.periodic)?;
+    }
     let mut faces = Faces::new(&mesh, &joins.twins)?;
     improve::diagonals(&mut faces);
-    assemble::grid(&faces, joins.patches, max_tets)
+    Ok((assemble::grid(&faces, joins.patches, options.max_tets as usize)?, collapsed))
 }
