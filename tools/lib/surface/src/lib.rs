@@ -2,7 +2,7 @@
 
 mod check;
 mod crossing;
-mod nearest;
+
 mod read;
 mod remesh;
 mod size_field;

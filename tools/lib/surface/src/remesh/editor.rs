@@ -7,7 +7,7 @@ use super::Options;
 use super::mesh::{Face, Mesh, Vertex};
 use super::obstacles::Obstacles;
 use super::original::{Original, Spot};
-use crate::nearest::{on_segment, on_triangle};
+use super::plane::{foot, incircle_diameter, on_segment};
 
 /// A face may stray by this share of its shortest side, which gives a circle eight sides or more.
 const SAG: f64 = 0.11;
@@ -17,6 +17,8 @@ const GAP_SHARE: f64 = 0.15;
 const CREASE_FLATNESS: f64 = 0.3;
 
 const NEEDLE_SHAPE: f64 = 0.5;
+/// The angles at the point of a spike add up to less than this many radians.
+const SPIKE_ANGLES: f64 = 2.6;
 
 /// What an edit may do.
 #[derive(Clone, Copy)]
@@ -29,6 +31,10 @@ pub struct Leeway {
     pub flatness: f64,
     /// The surface may stray by this share of the scale, however small its faces are.
     pub stray: f64,
+    /// But by no more than this share of the distance to the sheet that faces it.
+    pub stray_gap_share: f64,
+    /// The smallest incircle must be larger than this.
+    pub incircle: f64,
 }
 
 /// A point of the given surface that the mesh has left. Each face keeps the one that is furthest from it,
@@ -66,8 +72,7 @@ pub struct Editor<'a> {
     /// For each vertex, when a face at it last changed.
     pub changed: Vec<u64>,
     pub face_count: usize,
-    /// Scales every distance by which the surface may stray.
-    pub tolerance: f64,
+
     obstacles: Option<Obstacles>,
     witnesses: Vec<Option<Witness>>,
     /// The witnesses of the patch, and the faces that they go to.
@@ -75,7 +80,7 @@ pub struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    pub fn new(original: &'a Original, options: &'a Options, tolerance: f64, avoids_crossings: bool) -> Self {
+    pub fn new(original: &'a Original, options: &'a Options, avoids_crossings: bool) -> Self {
         let Original { solid, features, sizes, extents, .. } = original;
         let surface = &solid.surface;
         let mut vertices: Vec<Vertex> = (0..sizes.len())
@@ -84,9 +89,10 @@ impl<'a> Editor<'a> {
                 facet: 0,
                 wanted: sizes[k],
                 size: sizes[k],
-                wall_size: f64::INFINITY,
+                ceiling: f64::INFINITY,
                 extent: extents[k],
                 pinned: features.pinned[k],
+                is_spike: features.angles[k] < SPIKE_ANGLES,
             })
             .collect();
         for (side, &corner) in (0..).zip(surface.triangles.as_flattened()) {
@@ -109,7 +115,6 @@ impl<'a> Editor<'a> {
             clock: 1,
             changed: vec![1; mesh.vertices.len()],
             face_count: mesh.faces.len(),
-            tolerance,
             obstacles: avoids_crossings.then(|| Obstacles::new(&mesh)),
             witnesses: vec![None; mesh.faces.len()],
             moving: Vec::new(),
@@ -179,9 +184,17 @@ impl<'a> Editor<'a> {
         worst
     }
 
+    pub fn smallest_incircle(&self) -> f64 {
+        self.patch
+            .iter()
+            .map(|&face| incircle_diameter(&self.mesh.triangle(face)))
+            .fold(f64::INFINITY, f64::min)
+    }
+
     fn is_no_worse(&self, before: &Condition, leeway: Leeway) -> bool {
         let after = self.condition();
         after.shape > leeway.shape.min(leeway.shape_share * before.shape)
+            && (leeway.incircle == 0.0 || self.smallest_incircle() > leeway.incircle)
             && after.flatness[0] >= leeway.flatness.min(0.98 * before.flatness[0])
             && after.flatness[1] >= CREASE_FLATNESS.min(0.7 * before.flatness[1])
     }
@@ -230,27 +243,24 @@ impl<'a> Editor<'a> {
         1e-5 * self.mesh.vertex(self.mesh.face(face).corners[0]).scale()
     }
 
-    fn nearest_in_patch(&self, witness: &Witness) -> (u32, Vec3) {
-        let mut best = (f64::INFINITY, self.patch[0], Vec3::repeat(f64::INFINITY));
-        for &face in &self.patch {
-            let (triangle, Face { normal, sharp, .. }) = (self.mesh.triangle(face), *self.mesh.face(face));
-            let mut consider = |foot: Vec3| {
-                let distance_squared = (foot - witness.point).norm_squared();
-                if distance_squared < best.0 {
-                    best = (distance_squared, face, foot);
-                }
-            };
-            if witness.on_crease && sharp != [false; 3] {
-                let sides = (0..3).filter(|&k| sharp[k]).map(|k| [triangle.0[k], triangle.0[(k + 1) % 3]]);
-                sides.for_each(|side| consider(on_segment(side, witness.point)));
-            } else if !witness.on_crease {
-                consider(on_triangle(&triangle, normal, witness.point));
-            }
-        }
-        if witness.on_crease && best.0.is_infinite() {
-            return self.nearest_in_patch(&Witness { on_crease: false, ..*witness });
-        }
-        (best.1, best.2)
+    /// A face of the patch, and its point that is nearest to a witness.
+    fn nearest_in_patch(&self, &Witness { point, on_crease, .. }: &Witness) -> (u32, Vec3) {
+        let (mesh, faces) = (&self.mesh, self.patch.iter().copied());
+        let distance_squared = |&(_, foot): &(u32, Vec3)| (foot - point).norm_squared();
+        let nearer =
+            |a: (u32, Vec3), b: (u32, Vec3)| if distance_squared(&b) < distance_squared(&a) { b } else { a };
+        let quick = if on_crease {
+            let creases =
+                faces.clone().flat_map(|face| 3 * face..3 * face + 3).filter(|&side| mesh.is_sharp(side));
+            creases.map(|side| (side / 3, on_segment(mesh.segment(side), point))).reduce(nearer)
+        } else {
+            let below = faces
+                .clone()
+                .find_map(|face| Some((face, foot(&mesh.triangle(face), mesh.face(face).normal, point)?)));
+            below.filter(|found| distance_squared(found).sqrt() < 0.05 * mesh.length(3 * found.0))
+        };
+        let nearest = || faces.map(|face| (face, mesh.triangle(face).nearest_point(point))).reduce(nearer);
+        quick.or_else(nearest).expect("an edit leaves a face")
     }
 
     /// How far the surface may stray at this point of a face, up to `ample`.
@@ -259,12 +269,41 @@ impl<'a> Editor<'a> {
         let scale =
             corners.iter().map(|&corner| self.mesh.vertex(corner).scale()).fold(f64::INFINITY, f64::min);
         let width = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(scale, f64::min);
-        let allowance = (self.tolerance * (SAG * width).max(leeway.stray * scale)).min(ample);
-        let (inside, reach) = (foot.lerp(&self.mesh.triangle(face).centroid(), 0.1), allowance / GAP_SHARE);
+        // Each is a distance, and the share of the gap to the sheet opposite that it may take.
+        let limits = [(SAG * width, GAP_SHARE), (leeway.stray * scale, leeway.stray_gap_share)];
+        let within = |gap: f64| {
+            limits
+                .map(|(distance, share)| distance.min(share * gap))
+                .into_iter()
+                .fold(0.0, f64::max)
+                .min(ample)
+        };
+        let enough = within(f64::INFINITY);
+        let reach = enough / if SAG * width >= enough { GAP_SHARE } else { leeway.stray_gap_share };
+        let opposite = self.original.opposite(
+            foot.lerp(&self.mesh.triangle(face).centroid(), 0.1),
+            normal,
+            [-reach, reach],
+        );
         // At the edge of a wedge the gap closes, but the wedge as a whole has room.
-        let gap =
-            self.original.opposite(inside, normal, [-reach, reach]).map(|o| o.distance + o.opening * width);
-        gap.map_or(allowance, |gap| allowance.min(GAP_SHARE * gap))
+        opposite.map_or(enough, |sheet| within(sheet.distance + sheet.opening * width))
+    }
+
+    /// Lets the witnesses round a vertex be content with any face, now that a crease there is given up.
+    pub fn release_witnesses(&mut self, vertex: u32) {
+        for side in self.mesh.spokes(vertex) {
+            if let Some(witness) = &mut self.witnesses[side as usize / 3] {
+                witness.on_crease = false;
+            }
+        }
+    }
+
+    /// Drops what has been removed, and puts neighbours side by side in memory.
+    pub fn tidy(&mut self) {
+        let (faces, vertices) = self.mesh.renumber();
+        self.witnesses = faces.iter().map(|&face| self.witnesses[face as usize]).collect();
+        self.changed = vertices.iter().map(|&vertex| self.changed[vertex as usize]).collect();
+        self.refresh_obstacles();
     }
 
     fn commit(&mut self) {

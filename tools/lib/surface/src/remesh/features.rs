@@ -12,18 +12,24 @@ const SHARP_COSINE: f64 = 0.766;
 const BLUNT_COSINE: f64 = 0.906;
 const FLAT_COSINE: f64 = 1.0 - 1e-6;
 /// A point is the tip of a cone when its angles fall short of a full turn by this many radians.
-const TIP_DEFECT: f64 = 1.2;
+pub const TIP_DEFECT: f64 = 1.2;
 
 pub struct Features {
     /// For each side.
     pub sharp: Vec<bool>,
     /// For each point, whether it is a corner other than by the number of its creases.
     pub pinned: Vec<bool>,
+    /// For each point, the sum of its angles.
+    pub angles: Vec<f64>,
 }
 
 impl Features {
     pub fn everything(solid: &Solid) -> Self {
-        Self { sharp: vec![true; solid.twins.len()], pinned: vec![true; solid.surface.points.len()] }
+        Self {
+            sharp: vec![true; solid.twins.len()],
+            pinned: vec![true; solid.surface.points.len()],
+            angles: angle_sums(solid),
+        }
     }
 
     /// `sizes` has the size wanted at each point.
@@ -35,7 +41,7 @@ impl Features {
         let widths = region_widths(solid, |side| cosine(side) > FLAT_COSINE);
         let is_sharp = |side: u32| {
             let width = widths[side as usize / 3].min(widths[solid.twins[side as usize] as usize / 3]);
-            let is_wide = width > 0.5 * sizes[solid.ends(side)[0] as usize];
+            let is_wide = width > sizes[solid.ends(side)[0] as usize];
             is_border(side) || cosine(side) < if is_wide { BLUNT_COSINE } else { SHARP_COSINE }
         };
         let mut creases = vec![Vec::new(); sizes.len()];
@@ -49,11 +55,12 @@ impl Features {
         let mut sharp = vec![false; solid.twins.len()];
         creases.iter().flatten().for_each(|&side| sharp[side as usize] = true);
         let direction = |side: u32| (solid.segment(side)[1] - solid.segment(side)[0]).normalize();
-        let is_pinned = |(sides, angle): (&Vec<u32>, f64)| match sides[..] {
+        let is_pinned = |(sides, &angle): (&Vec<u32>, &f64)| match sides[..] {
             [first, second] => -direction(first).dot(&direction(second)) < SHARP_COSINE,
             _ => angle < TAU - TIP_DEFECT,
         };
-        Self { sharp, pinned: creases.iter().zip(angle_sums(solid)).map(is_pinned).collect() }
+        let angles = angle_sums(solid);
+        Self { sharp, pinned: creases.iter().zip(&angles).map(is_pinned).collect(), angles }
     }
 }
 

@@ -33,14 +33,20 @@ pub struct Vertex {
     pub wanted: f64,
     /// The length that its edges aim at.
     pub size: f64,
-    /// The size that a thin wall here calls for.
-    pub wall_size: f64,
+    /// The size that a thin wall here calls for, or holding the volume.
+    pub ceiling: f64,
     /// The extent of the body or patch that it outlines.
     pub extent: f64,
     pub pinned: bool,
+    /// Whether it is the point of a slender cone, where shorter edges would only give thinner cells.
+    pub is_spike: bool,
 }
 
 impl Vertex {
+    pub fn is_alive(&self) -> bool {
+        self.side != NONE
+    }
+
     /// The length beside which a detail is judged.
     pub fn scale(&self) -> f64 {
         self.wanted.min(self.extent)
@@ -99,6 +105,16 @@ impl Mesh {
 
     pub fn live_faces(&self) -> impl Iterator<Item = u32> {
         (0..self.faces.len() as u32).filter(|&face| self.face(face).is_alive())
+    }
+
+    pub fn live_vertices(&self) -> impl Iterator<Item = u32> {
+        (0..self.vertices.len() as u32).filter(|&vertex| self.vertex(vertex).is_alive())
+    }
+
+    /// The unit vector along a side.
+    pub fn direction(&self, side: u32) -> Vec3 {
+        let [a, b] = self.segment(side);
+        (b - a).normalize()
     }
 
     pub fn start(&self, side: u32) -> u32 {

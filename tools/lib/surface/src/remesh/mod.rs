@@ -6,17 +6,21 @@ mod mesh;
 mod moves;
 mod obstacles;
 mod original;
+mod plane;
+mod release;
+mod renumber;
 mod sizing;
 mod sweeps;
+mod widen;
 
 use anyhow::{Result, bail};
 use geometry::{BoxTree, Vec3};
 
 use crate::Surface;
 use crate::crossing::cross;
-use crate::nearest::{on_triangle, unit_normal};
+
 use editor::Editor;
-use mesh::NONE;
+
 use original::Original;
 
 /// The share by which the enclosed volume may change.
@@ -50,28 +54,19 @@ pub struct Remeshed {
 /// Remeshes a surface that has passed [`Surface::check`].
 pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
     let original = Original::new(surface, options);
-    let volume = original.solid.surface.signed_volume(surface.indices());
-    let domain_volume = options.box_volume.map_or(volume, |whole| whole - volume);
     // Testing every edit for crossings is slow and seldom needed, so the first try goes without.
-    let (mut tolerance, mut avoids_crossings) = (1.0, false);
-    for _ in 0..MAX_TRIES {
-        let mut editor = Editor::new(&original, options, tolerance, avoids_crossings);
-        editor.run()?;
-        let mut remeshed = editor.result();
-        let new = &remeshed.surface;
-        let change = (new.signed_volume(new.indices()) - volume).abs() / domain_volume;
-        if change > VOLUME_TOLERANCE {
-            tolerance *= (0.6 * VOLUME_TOLERANCE / change).max(0.1);
-            continue;
-        }
-        let tree = new.tree();
-        if avoids_crossings || !crosses_itself(new, &tree) {
-            remeshed.largest_move = if options.keep_surface { 0.0 } else { editor.largest_move(new, &tree) };
-            return Ok(remeshed);
-        }
-        avoids_crossings = true;
+    let mut editor = Editor::new(&original, options, false);
+    let mut remeshed = editor.run()?;
+    let mut tree = remeshed.surface.tree();
+    if crosses_itself(&remeshed.surface, &tree) {
+        editor = Editor::new(&original, options, true);
+        remeshed = editor.run()?;
+        tree = remeshed.surface.tree();
     }
-    bail!("remeshing changes the enclosed volume too much; give a smaller size, or keep the surface")
+    if !options.keep_surface {
+        remeshed.largest_move = editor.largest_move(&remeshed.surface, &tree);
+    }
+    Ok(remeshed)
 }
 
 /// About how many triangles the size asks for, before any refinement at small features.
@@ -102,33 +97,46 @@ fn crosses_itself(surface: &Surface, tree: &BoxTree) -> bool {
 }
 
 impl Editor<'_> {
-    fn result(&self) -> Remeshed {
+    fn run(&mut self) -> Result<Remeshed> {
+        let given = &self.original.solid.surface;
+        let volume = given.signed_volume(given.indices());
+        let allowed = VOLUME_TOLERANCE * self.options.box_volume.map_or(volume, |whole| whole - volume).abs();
+        self.approach()?;
+        for _ in 0..MAX_TRIES {
+            self.settle()?;
+            let remeshed = self.result();
+            let loss = volume - remeshed.surface.signed_volume(remeshed.surface.indices());
+            if loss.abs() <= allowed {
+                return Ok(remeshed);
+            }
+            self.reduce_sag(loss.signum(), 0.75 * allowed / loss.abs());
+        }
+        bail!("remeshing changes the enclosed volume too much; give a smaller size, or keep the surface")
+    }
+
+    fn result(&mut self) -> Remeshed {
+        self.tidy();
         let mesh = &self.mesh;
-        let mut surface =
-            Surface { patches: self.original.solid.surface.patches.clone(), ..Surface::default() };
-        let (mut sizes, mut refined) = (Vec::new(), Vec::new());
-        let mut numbers = vec![NONE; mesh.vertices.len()];
-        for vertex in (0..numbers.len() as u32).filter(|&vertex| mesh.vertex(vertex).side != NONE) {
-            let (number, size) = (sizes.len() as u32, self.final_size(vertex));
-            numbers[vertex as usize] = number;
-            surface.points.push(mesh.point(vertex));
-            sizes.push(size);
-            refined.extend((size < 0.8 * mesh.vertex(vertex).wanted).then_some(number));
+        let surface = Surface {
+            points: mesh.points.clone(),
+            triangles: mesh.faces.iter().map(|face| face.corners).collect(),
+            tags: mesh.faces.iter().map(|face| face.tag).collect(),
+            patches: self.original.solid.surface.patches.clone(),
+        };
+        let sizes: Vec<f64> = mesh.live_vertices().map(|vertex| self.final_size(vertex)).collect();
+        let is_refined = |&vertex: &u32| sizes[vertex as usize] < 0.8 * mesh.vertex(vertex).wanted;
+        Remeshed {
+            surface,
+            refined: mesh.live_vertices().filter(is_refined).collect(),
+            sizes,
+            largest_move: 0.0,
         }
-        for face in mesh.live_faces().map(|face| mesh.face(face)) {
-            surface.triangles.push(face.corners.map(|corner| numbers[corner as usize]));
-            surface.tags.push(face.tag);
-        }
-        Remeshed { surface, sizes, largest_move: 0.0, refined }
     }
 
     fn largest_move(&self, new: &Surface, tree: &BoxTree) -> f64 {
         let given = &self.original.solid;
         let distance = |surface: &Surface, tree: &BoxTree, point: Vec3| {
-            let cost = |index| {
-                let triangle = surface.triangle(index);
-                (on_triangle(&triangle, unit_normal(&triangle), point) - point).norm_squared()
-            };
+            let cost = |index| (surface.triangle(index).nearest_point(point) - point).norm_squared();
             tree.nearest(point, f64::INFINITY, cost).map_or(0.0, |(_, squared)| squared.sqrt())
         };
         let mut largest =

@@ -5,7 +5,7 @@ use geometry::Vec3;
 use super::editor::{Editor, Leeway, Witness};
 use super::mesh::{Mesh, Vertex, next, previous};
 use super::original::Spot;
-use crate::nearest::on_segment;
+use super::plane::on_segment;
 
 /// Edges are split above this multiple of the size, and collapsed below the next.
 pub const LONG: f64 = 4.0 / 3.0;
@@ -13,8 +13,10 @@ pub const SHORT: f64 = 0.8;
 /// A detail narrower than this share of the scale would set the time step, so even creases give way to it.
 pub const TINY: f64 = 0.12;
 
-const ORDINARY: Leeway = Leeway { shape_share: 0.5, shape: 0.3, flatness: 1.5, stray: 0.01 };
-const FOR_TINY: Leeway = Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1 };
+pub const ORDINARY: Leeway =
+    Leeway { shape_share: 0.5, shape: 0.3, flatness: 1.5, stray: 0.04, stray_gap_share: 0.05, incircle: 0.0 };
+pub const FOR_TINY: Leeway =
+    Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1, stray_gap_share: 0.15, incircle: 0.0 };
 const FOR_SLIDE: Leeway = Leeway { shape_share: 1.0, shape: 0.7, ..ORDINARY };
 
 /// How firmly a vertex is held.
@@ -35,9 +37,25 @@ impl Mesh {
         }
     }
 
-    /// The length of an edge over the size at its ends.
+    /// Whether the start of a side can go along it, as far as its end, and leave all creases and corners.
+    pub fn may_slide_along(&self, side: u32) -> bool {
+        let closes_loop = |side| self.is_sharp(next(side)) && self.is_sharp(previous(side));
+        match self.hold(self.start(side)) {
+            Hold::Free => true,
+            Hold::Crease => self.is_sharp(side) && !closes_loop(side) && !closes_loop(self.twin(side)),
+            Hold::Corner => false,
+        }
+    }
+
+    /// The length that an edge between two vertices aims at.
+    fn size_between(&self, a: u32, b: u32) -> f64 {
+        let (a, b) = (self.vertex(a), self.vertex(b));
+        if a.is_spike || b.is_spike { 0.5 * (a.scale() + b.scale()) } else { 0.5 * (a.size + b.size) }
+    }
+
+    /// The length of an edge over that which it aims at.
     pub fn stretch(&self, side: u32) -> f64 {
-        2.0 * self.length(side) / (self.vertex(self.start(side)).size + self.vertex(self.end(side)).size)
+        self.length(side) / self.size_between(self.start(side), self.end(side))
     }
 
     /// The most stretched side of a face, and its stretch.
@@ -57,12 +75,12 @@ impl Mesh {
 }
 
 impl Editor<'_> {
-    fn select_edge(&mut self, side: u32) {
+    pub fn select_edge(&mut self, side: u32) {
         self.patch.clear();
         self.patch.extend([side / 3, self.mesh.twin(side) / 3]);
     }
 
-    fn select_star(&mut self, vertex: u32) {
+    pub fn select_star(&mut self, vertex: u32) {
         self.patch.clear();
         self.patch.extend(self.mesh.spokes(vertex).map(|side| side / 3));
     }
@@ -80,9 +98,10 @@ impl Editor<'_> {
         let blend = Vertex {
             wanted: 0.5 * (a.wanted + b.wanted),
             size: 0.5 * (a.size + b.size),
-            wall_size: 0.5 * (a.wall_size + b.wall_size),
+            ceiling: 0.5 * (a.ceiling + b.ceiling),
             extent: if self.mesh.is_sharp(side) { a.extent.min(b.extent) } else { a.extent.max(b.extent) },
             pinned: false,
+            is_spike: false,
 
             ..*a
         };
@@ -116,13 +135,7 @@ impl Editor<'_> {
         }
         let scale = mesh.vertex(a).scale().min(mesh.vertex(b).scale());
         let is_tiny = mesh.length(side) < TINY * scale && !self.options.keep_surface;
-        let closes_loop = |side| mesh.is_sharp(next(side)) && mesh.is_sharp(previous(side));
-        let holds_features = match holds[0] {
-            Hold::Free => true,
-            Hold::Crease => mesh.is_sharp(side) && !sides.into_iter().any(closes_loop),
-            Hold::Corner => false,
-        };
-        if !holds_features {
+        if !mesh.may_slide_along(sides[0]) {
             let mut merge = |side| !self.thins_wall(side) && self.merge_into_end(side, FOR_TINY);
             return is_tiny && (merge(sides[0]) || merge(sides[1]));
         }
@@ -134,7 +147,7 @@ impl Editor<'_> {
     }
 
     /// Whether merging the start of a side into its end would take much of the thickness of a wall or a slot.
-    fn thins_wall(&self, side: u32) -> bool {
+    pub fn thins_wall(&self, side: u32) -> bool {
         let [from, to] = self.mesh.segment(side);
         self.mesh.spokes(self.mesh.start(side)).any(|spoke| {
             let (normal, centre) =
@@ -151,13 +164,13 @@ impl Editor<'_> {
     fn overstretches(&self, vertex: u32, point: Vec3, side: u32) -> bool {
         let mesh = &self.mesh;
         let is_long = |other: u32| {
-            let limit = 0.5 * LONG * (mesh.vertex(vertex).size + mesh.vertex(other).size);
+            let limit = LONG * mesh.size_between(vertex, other);
             (mesh.point(other) - point).norm_squared() > limit * limit
         };
         mesh.stretch(side) > 0.5 && mesh.spokes(vertex).any(|spoke| is_long(mesh.end(spoke)))
     }
 
-    fn merge_into_end(&mut self, side: u32, leeway: Leeway) -> bool {
+    pub fn merge_into_end(&mut self, side: u32, leeway: Leeway) -> bool {
         let (a, b) = (self.mesh.start(side), self.mesh.end(side));
         if self.overstretches(a, self.mesh.point(b), side) || !self.mesh.is_collapsible(side) {
             return false;
@@ -190,27 +203,30 @@ impl Editor<'_> {
         if mesh.is_sharp(side) {
             return false;
         }
-        let apexes = [mesh.apex(side), mesh.apex(mesh.twin(side))];
-        let ([a, b], [c, d]) = (mesh.segment(side), apexes.map(|apex| mesh.point(apex)));
+        let ([a, b], c, d) =
+            (mesh.segment(side), mesh.point(mesh.apex(side)), mesh.point(mesh.apex(mesh.twin(side))));
         let [cosine_c, cosine_d] = [c, d].map(|apex| (a - apex).dot(&(b - apex)));
         if cosine_c >= 0.0 && cosine_d >= 0.0 {
             return false;
         }
         let [sine_c, sine_d] = [c, d].map(|apex| (a - apex).cross(&(b - apex)).norm());
-        if cosine_c * sine_d + cosine_d * sine_c >= -0.01 * sine_c * sine_d
-            || mesh.side_between(apexes[0], apexes[1]).is_some()
-        {
+        cosine_c * sine_d + cosine_d * sine_c < -0.01 * sine_c * sine_d && self.flip_within(side, ORDINARY)
+    }
+
+    pub fn flip_within(&mut self, side: u32, leeway: Leeway) -> bool {
+        let mesh = &self.mesh;
+        let (twin, ends) = (mesh.twin(side), mesh.segment(side));
+        if mesh.is_sharp(side) || mesh.side_between(mesh.apex(side), mesh.apex(twin)).is_some() {
             return false;
         }
         // The surface moves most where the diagonals cross.
-        let crossing = on_segment([a, b], c.lerp(&d, sine_c / (sine_c + sine_d)));
-        let left = self
-            .project(crossing, mesh.edge_normal(side), mesh.start(side))
-            .map_or(crossing, |spot| spot.point);
-        let is_tiny = sine_c.min(sine_d) < 0.5 * TINY * mesh.vertex(apexes[0]).scale() * (b - a).norm();
-        let leeway = Leeway { stray: if is_tiny { 0.03 } else { ORDINARY.stray }, ..ORDINARY };
+        let [(c, near), (d, far)] =
+            [side, twin].map(|side| (mesh.point(mesh.apex(side)), mesh.triangle(side / 3).area()));
+        let crossing = on_segment(ends, c.lerp(&d, near / (near + far)));
+        let spot = self.project(crossing, mesh.edge_normal(side), mesh.start(side));
         self.select_edge(side);
-        self.attempt(Some(leeway), &[Witness::new(left, false)], |mesh| mesh.flip(side))
+        let left = Witness::new(spot.map_or(crossing, |spot| spot.point), false);
+        self.attempt(Some(leeway), &[left], |mesh| mesh.flip(side))
     }
 
     /// Moves a vertex along the surface, or along its crease, towards the middle of its neighbours.
@@ -220,7 +236,7 @@ impl Editor<'_> {
             Hold::Crease => (self.step_on_crease(vertex), None),
             Hold::Corner => return false,
         };
-        let least = 0.03 * self.mesh.length(self.mesh.vertex(vertex).side);
+        let least = 0.05 * self.mesh.length(self.mesh.vertex(vertex).side);
         let mut steps = [step, 0.4 * step].into_iter().filter(|step| step.norm_squared() > least * least);
         steps.any(|step| self.slide(vertex, step, normal, FOR_SLIDE))
     }
@@ -251,7 +267,7 @@ impl Editor<'_> {
         0.5 * (one - other).abs() / one.max(other) * (there - here)
     }
 
-    fn slide(&mut self, vertex: u32, step: Vec3, normal: Option<Vec3>, leeway: Leeway) -> bool {
+    pub fn slide(&mut self, vertex: u32, step: Vec3, normal: Option<Vec3>, leeway: Leeway) -> bool {
         let here = self.mesh.point(vertex);
         let Some(spot) = self.project(here + step, normal, vertex) else { return false };
         let moved = self.vertex_at(spot, *self.mesh.vertex(vertex));

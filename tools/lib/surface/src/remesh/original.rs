@@ -4,8 +4,8 @@ use geometry::{Bounds, BoxTree, Vec3};
 
 use super::Options;
 use super::features::{Features, extents};
+use super::plane::{foot, is_beyond, on_segment};
 use crate::Surface;
-use crate::nearest::{on_segment, on_triangle, unit_normal};
 use crate::solid::Solid;
 
 const MAX_WALK: usize = 24;
@@ -41,8 +41,10 @@ pub struct Opposite {
 impl Original {
     pub fn new(surface: &Surface, options: &Options) -> Self {
         let solid = Solid::new(surface.clone());
-        let normals: Vec<Vec3> =
-            surface.indices().map(|index| unit_normal(&solid.surface.triangle(index))).collect();
+        let normals: Vec<Vec3> = surface
+            .indices()
+            .map(|index| solid.surface.triangle(index).area_vector().try_normalize(0.0).unwrap_or_default())
+            .collect();
         let sizes: Vec<f64> = surface.points.iter().map(|&point| (options.size)(point)).collect();
         let features = if options.keep_surface {
             Features::everything(&solid)
@@ -56,10 +58,9 @@ impl Original {
     }
 
     fn spot_on(&self, facet: u32, point: Vec3) -> Spot {
-        Spot {
-            point: on_triangle(&self.solid.surface.triangle(facet), self.normals[facet as usize], point),
-            facet,
-        }
+        let triangle = self.solid.surface.triangle(facet);
+        let below = foot(&triangle, self.normals[facet as usize], point);
+        Spot { point: below.unwrap_or_else(|| triangle.nearest_point(point)), facet }
     }
 
     /// The nearest spot, within `reach`, on the sheet that faces roughly along `normal`. The search begins at
@@ -87,8 +88,12 @@ impl Original {
         for _ in 0..MAX_WALK {
             let (corners, normal) = (self.solid.surface.triangle(facet).0, self.normals[facet as usize]);
             let is_exit = |&side: &u32| {
-                let (from, to) = (corners[side as usize % 3], corners[(side as usize + 1) % 3]);
-                side != entry && (to - from).cross(&(point - from)).dot(&normal) < 0.0
+                side != entry
+                    && is_beyond(
+                        [corners[side as usize % 3], corners[(side as usize + 1) % 3]],
+                        normal,
+                        point,
+                    )
             };
             let mut exits = (3 * facet..3 * facet + 3).filter(is_exit).peekable();
             if exits.peek().is_none() {
@@ -116,12 +121,11 @@ impl Original {
             if cosine > FACING_COSINE {
                 return;
             }
-            let [a, b, c] = self.solid.surface.triangle(facet).0;
-            let offset = (a - point).dot(&other) / cosine;
-            let hit = point + offset * normal;
+            let triangle = self.solid.surface.triangle(facet);
+            let offset = (triangle.0[0] - point).dot(&other) / cosine;
             if (from..=to).contains(&offset)
                 && nearest.as_ref().is_none_or(|nearest| offset.abs() < nearest.distance)
-                && [(a, b), (b, c), (c, a)].iter().all(|(p, q)| (q - p).cross(&(hit - p)).dot(&other) >= 0.0)
+                && foot(&triangle, other, point + offset * normal).is_some()
             {
                 nearest = Some(Opposite { distance: offset.abs(), opening: other.cross(&normal).norm() });
             }

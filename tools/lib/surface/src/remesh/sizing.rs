@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::editor::Editor;
-use super::mesh::NONE;
+use super::mesh::{Face, previous};
 use crate::size_field::GRADATION;
 
 /// The size is at most this many heights of a face,
@@ -31,12 +31,43 @@ impl Editor<'_> {
             let centre = self.mesh.triangle(face).centroid();
             let reach = wanted / if self.options.box_volume.is_some() { WALL_ASPECT } else { -WALL_ASPECT };
             if let Some(other) = self.original.opposite(centre, normal, [reach.min(0.0), reach.max(0.0)]) {
-                let size = WALL_ASPECT * (other.distance + WEDGE_REACH * other.opening * wanted);
+                let size = (WALL_ASPECT * (other.distance + WEDGE_REACH * other.opening * wanted))
+                    .max(FINEST * wanted);
                 for corner in corners {
                     let vertex = &mut self.mesh.vertices[corner as usize];
-                    vertex.wall_size = vertex.wall_size.min(size);
+                    vertex.ceiling = vertex.ceiling.min(size);
                 }
             }
+        }
+    }
+
+    /// Refines where the faces sag furthest into the given surface (or out of it, for a negative `sign`), so
+    /// that the volume lost there falls to about this share of what it is.
+    pub fn reduce_sag(&mut self, sign: f64, share: f64) {
+        // For each vertex, a third of the area of its faces and of the volume that they lose.
+        let mut sums = vec![(0.0, 0.0); self.mesh.vertices.len()];
+        for face in self.mesh.live_faces() {
+            let (triangle, Face { corners, normal, .. }) = (self.mesh.triangle(face), *self.mesh.face(face));
+            let (centre, area) = (triangle.centroid(), triangle.area() / 3.0);
+            let sag = self
+                .project(centre, Some(normal), corners[0])
+                .map_or(0.0, |spot| (spot.point - centre).dot(&normal));
+            for corner in corners {
+                sums[corner as usize].0 += area;
+                sums[corner as usize].1 += area * (sign * sag).max(0.0);
+            }
+        }
+        let loss_below = |limit: f64| sums.iter().map(|&(area, loss)| loss.min(area * limit)).sum::<f64>();
+        let aim = share * loss_below(f64::MAX);
+        let mut limit = sums.iter().map(|&(area, loss)| loss / area).fold(0.0, f64::max);
+        while loss_below(limit) > aim {
+            limit *= 0.9;
+        }
+        for (vertex, &(area, loss)) in (0..).zip(&sums).filter(|(_, (area, loss))| *loss > area * limit) {
+            // The sag goes with the square of the size.
+            let size = self.mean_length(vertex) * (area * limit / loss).sqrt();
+            let ceiling = &mut self.mesh.vertices[vertex as usize].ceiling;
+            *ceiling = ceiling.min(size);
         }
     }
 
@@ -45,7 +76,7 @@ impl Editor<'_> {
         if self.options.keep_surface {
             return true;
         }
-        let mut sizes: Vec<f64> = self.mesh.vertices.iter().map(|vertex| vertex.wall_size).collect();
+        let mut sizes: Vec<f64> = self.mesh.vertices.iter().map(|vertex| vertex.ceiling).collect();
         for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < 0.8) {
             let base = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
             let wanted = self.mesh.vertex(self.mesh.face(face).corners[0]).wanted;
@@ -53,21 +84,21 @@ impl Editor<'_> {
                 2.0 * self.mesh.triangle(face).area() / base + WEDGE_REACH * self.taper(face, base) * wanted;
             for side in 3 * face..3 * face + 3 {
                 // Not at the far tip of a needle.
-                if self.mesh.length(side).min(self.mesh.length(super::mesh::previous(side))) < 0.7 * base {
-                    let size = &mut sizes[self.mesh.start(side) as usize];
-                    *size = size.min(FACE_ASPECT * height);
+                if self.mesh.length(side).min(self.mesh.length(previous(side))) < 0.7 * base {
+                    let corner = self.mesh.start(side);
+                    let size = (FACE_ASPECT * height).max(FINEST * self.mesh.vertex(corner).scale());
+                    sizes[corner as usize] = sizes[corner as usize].min(size);
                 }
             }
         }
         for (size, vertex) in sizes.iter_mut().zip(&self.mesh.vertices) {
-            let least = (FINEST * vertex.wanted).max(0.5 * vertex.size);
-            *size = size.max(least).min(vertex.wanted);
+            *size = size.min(vertex.wanted).max(0.5 * vertex.size);
         }
         self.grade(&mut sizes);
         self.clock += 1;
         let mut has_settled = true;
         for ((vertex, size), changed) in self.mesh.vertices.iter_mut().zip(sizes).zip(&mut self.changed) {
-            if vertex.side != NONE && size != vertex.size {
+            if vertex.is_alive() && size != vertex.size {
                 has_settled &= size > 0.7 * vertex.size;
                 (vertex.size, *changed) = (size, self.clock);
             }
@@ -78,10 +109,10 @@ impl Editor<'_> {
     /// For a face that spans a strip between two creases, the sine of the angle between them; else zero.
     fn taper(&self, face: u32, base: f64) -> f64 {
         let mesh = &self.mesh;
-        let direction = |side: u32| (mesh.segment(side)[1] - mesh.segment(side)[0]).normalize();
+
         let taper_from = |side: u32| {
             let creases = mesh.spokes(mesh.apex(side)).filter(|&spoke| mesh.is_sharp(spoke));
-            creases.map(|spoke| direction(spoke).cross(&direction(side)).norm()).reduce(f64::min)
+            creases.map(|spoke| mesh.direction(spoke).cross(&mesh.direction(side)).norm()).reduce(f64::min)
         };
         let mut sides =
             (3 * face..3 * face + 3).filter(|&side| mesh.is_sharp(side) && mesh.length(side) > 0.5 * base);
@@ -91,7 +122,7 @@ impl Editor<'_> {
     /// Lowers sizes until none grows faster than `GRADATION` away from one that is less than was wanted.
     fn grade(&self, sizes: &mut [f64]) {
         let mesh = &self.mesh;
-        let is_source = |&v: &u32| mesh.vertex(v).side != NONE && sizes[v as usize] < mesh.vertex(v).wanted;
+        let is_source = |&v: &u32| mesh.vertex(v).is_alive() && sizes[v as usize] < mesh.vertex(v).wanted;
         let mut pending: VecDeque<u32> = (0..sizes.len() as u32).filter(is_source).collect();
         while let Some(vertex) = pending.pop_front() {
             for side in mesh.spokes(vertex) {
@@ -104,10 +135,14 @@ impl Editor<'_> {
         }
     }
 
-    /// The size for the volume at a vertex: what it aimed at, unless its edges are much shorter.
-    pub fn final_size(&self, vertex: u32) -> f64 {
+    fn mean_length(&self, vertex: u32) -> f64 {
         let lengths = self.mesh.spokes(vertex).map(|side| self.mesh.length(side));
         let (count, sum) = lengths.fold((0.0, 0.0), |(count, sum), length| (count + 1.0, sum + length));
-        self.mesh.vertex(vertex).size.min(1.5 * sum / count)
+        sum / count
+    }
+
+    /// The size for the volume at a vertex: what it aimed at, unless its edges are much shorter.
+    pub fn final_size(&self, vertex: u32) -> f64 {
+        self.mesh.vertex(vertex).size.min(1.5 * self.mean_length(vertex))
     }
 }

@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::editor::Editor;
-use super::mesh::{NONE, next, previous};
+use super::mesh::{next, previous};
 use super::moves::{LONG, SHORT, TINY};
-use crate::nearest::on_segment;
+use super::plane::on_segment;
 
 /// Each round halves the longest edges at least every other time.
 const MAX_APPROACH_ROUNDS: usize = 80;
@@ -21,7 +21,8 @@ struct Seen {
 }
 
 impl Editor<'_> {
-    pub fn run(&mut self) -> Result<()> {
+    /// Brings the edges near to the wanted size.
+    pub fn approach(&mut self) -> Result<()> {
         let seen = &mut Seen::default();
         // Collapsing between the splits keeps long thin triangles from multiplying.
         for _ in 0..MAX_APPROACH_ROUNDS {
@@ -33,9 +34,17 @@ impl Editor<'_> {
                 break;
             }
         }
+        self.tidy();
         self.relax_all(seen);
         self.measure_walls();
+        Ok(())
+    }
+
+    /// Finds the sizes that the geometry calls for, and evens the mesh out at them.
+    pub fn settle(&mut self) -> Result<()> {
+        let seen = &mut Seen::default();
         for _ in 0..MAX_ADAPTING_ROUNDS {
+            self.release_faded_features();
             self.split_caps();
             self.collapse_short(seen);
             self.flip_all(seen);
@@ -52,6 +61,7 @@ impl Editor<'_> {
             self.relax_all(seen);
             self.flip_all(seen);
         }
+        self.widen_narrowest();
         Ok(())
     }
 
@@ -125,6 +135,9 @@ impl Editor<'_> {
     /// Shortest first, until none is left that can go.
     fn collapse_short(&mut self, seen: &mut Seen) {
         loop {
+            if self.mesh.faces.len() > 2 * self.face_count {
+                self.tidy();
+            }
             let edges = self
                 .edges_changed_since(&mut seen.collapse)
                 .map(|side| (self.mesh.stretch(side) as f32, side));
@@ -165,7 +178,7 @@ impl Editor<'_> {
         self.refresh_obstacles();
         let since = std::mem::replace(&mut seen.relax, self.clock);
         for vertex in 0..self.mesh.vertices.len() as u32 {
-            if self.changed[vertex as usize] > since && self.mesh.vertex(vertex).side != NONE {
+            if self.changed[vertex as usize] > since && self.mesh.vertex(vertex).is_alive() {
                 self.relax(vertex);
             }
         }
