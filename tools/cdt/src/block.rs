@@ -24,6 +24,22 @@ impl Block {
         self.high - self.low
     }
 
+    pub fn corners(&self) -> [Vec3; 8] {
+        from_fn(|corner| Vec3::from_fn(|axis, _| [self.low, self.high][corner >> axis & 1][axis]))
+    }
+
+    /// Beyond these bounds the exact predicates would overflow or underflow.
+    pub fn check_scale(&self) -> Result<(), String> {
+        let fits = self.low.amax().max(self.high.amax()) <= 1e30 && self.extent().max() >= 1e-30;
+        fits.then_some(())
+            .ok_or("the domain must lie within 1e30 of the origin and be at least 1e-30 across".into())
+    }
+
+    /// How far inside a point is; negative outside.
+    pub fn depth(&self, point: Vec3) -> f64 {
+        (point - self.low).inf(&(self.high - point)).min()
+    }
+
     /// How many cubes of about this side fit along each axis.
     pub fn cubes(&self, side: f64) -> Vec3 {
         self.extent().map(|length| (length / side).round().max(1.0))
@@ -136,7 +152,7 @@ impl FromStr for Block {
                 SIDES[2 * axis],
                 SIDES[2 * axis + 1]
             )),
-            None => Ok(block),
+            None => block.check_scale().map(|()| block),
         }
     }
 }

@@ -18,6 +18,13 @@ impl Lattice {
         }
     }
 
+    pub fn tets_per_cube(self) -> f64 {
+        match self {
+            Self::Bcc => 12.0,
+            Self::Cubic => 6.0,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Bcc => "bcc",

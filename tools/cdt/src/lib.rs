@@ -1,30 +1,55 @@
 //! The polyader stage that fills a surface with tetrahedra.
 
 mod block;
+mod constrained;
+mod domain;
+mod improve;
+mod input;
 mod lattice;
-#[allow(dead_code)]
 mod mesh;
+mod octree;
 mod output;
+mod region;
+mod size;
+#[cfg(test)]
+mod tests;
 
-use anyhow::{Result, ensure};
-use cli::{MemoryLimit, Output};
+use anyhow::Result;
+use cli::{Input, MemoryLimit, Output};
 
 use block::Block;
+use domain::{Domain, Sizing};
 use lattice::Lattice;
+use size::Size;
 
-/// Fills a closed surface, or a box, with tetrahedra
+const EXAMPLES: &str = "\
+Examples:
+  cdt wing.stl --size 0.05 -o wing.cells
+  cdt --box 0,0,0,10,10,10 --size 1 -o box.cells
+  cdt --box -3,-1.5,-1.5,3,1.5,1.5 ball.stl --size '0.05 + 0.1*sqrt(x^2+y^2+z^2)' -o flow.cells";
+
+/// Fills a closed surface, or a box with or without bodies in it, with tetrahedra
 #[derive(clap::Parser)]
-#[command(name = "cdt", version)]
+#[command(name = "cdt", version, after_help = EXAMPLES)]
 pub struct Args {
-    /// Mesh this box
+    /// STL, OBJ, OFF or PLY files that together bound the domain [default: standard input, or none with --box]
+    #[arg(value_name = "SURFACE")]
+    surfaces: Vec<Input>,
+    /// Mesh this box, less any surfaces in it; its sides are the patches xmin, xmax, ymin, ymax, zmin, zmax
     #[arg(long = "box", value_name = "X0,Y0,Z0,X1,Y1,Z1", allow_hyphen_values = true)]
-    block: Block,
-    /// Distance between points
-    #[arg(long, value_name = "H")]
-    size: f64,
+    block: Option<Block>,
+    /// Distance between points: a number, or an expression in x, y, z [default: none, the bare CDT]
+    #[arg(long, value_name = "H", allow_hyphen_values = true)]
+    size: Option<String>,
     /// Arrangement of the inner points
-    #[arg(long, value_enum, default_value_t = Lattice::Bcc)]
+    #[arg(long, value_enum, default_value_t = Lattice::Bcc, requires = "size")]
     lattice: Lattice,
+    /// Only split the given triangles, instead of remeshing the surface to the size
+    #[arg(long)]
+    keep_surface: bool,
+    /// If the surface is refused, write the triangles at fault to this VTU file
+    #[arg(long, value_name = "FILE.vtu")]
+    defects: Option<Output>,
     /// The .cells file to write
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
@@ -32,15 +57,46 @@ pub struct Args {
     memory: MemoryLimit,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    args.output.check_binary([])?;
-    ensure!(args.size > 0.0, "--size must be positive");
-    let tets = 12.0 * args.block.cubes(args.lattice.side() * args.size).product();
-    args.memory.check(130.0 * tets, "the mesh", "choose a larger --size")?;
-    let volume = args.block.fill(args.lattice, args.size);
+pub fn run(mut args: Args) -> Result<()> {
+    if args.surfaces.is_empty() && args.block.is_none() {
+        args.surfaces.push(std::ffi::OsString::from("-").into());
+    }
+    args.output.check_binary(&args.surfaces)?;
+    if let Some(defects) = &args.defects {
+        defects.check(&args.surfaces)?;
+    }
+    let size = args.size.as_deref().map(Size::parse).transpose()?;
+    let (surface, hashes) = input::read(&args.surfaces, args.block.as_ref(), args.defects.as_ref())?;
+
+    let domain = Domain { surface, block: args.block };
+    let (volume, largest_move) = match size {
+        None => (domain.mesh_bare(args.keep_surface)?, 0.0),
+        Some(size) => {
+            let Args { lattice, keep_surface, memory, .. } = args;
+            domain.mesh(&Sizing { size, lattice, keep_surface, memory })?
+        }
+    };
     let summary = volume.verify()?;
-    let stage = cli::stage("cdt").option("box", args.block).option("size", args.size);
-    args.output.write(&volume.into_cells(), &[stage.option("lattice", args.lattice.name())])?;
-    cli::note(format_args!("cdt: {summary}"));
+    let stage = hashes.into_iter().fold(provenance(&args), formats::Stage::input);
+    args.output.write(&volume.into_cells(), &[stage])?;
+    if largest_move > 0.0 {
+        cli::note(format_args!(
+            "cdt: {summary}; the surface moved by up to {}",
+            text::short(largest_move, 2)
+        ));
+    } else {
+        cli::note(format_args!("cdt: {summary}"));
+    }
     Ok(())
+}
+
+fn provenance(args: &Args) -> formats::Stage {
+    let mut stage = cli::stage("cdt");
+    if let Some(block) = args.block {
+        stage = stage.option("box", block);
+    }
+    if let Some(size) = &args.size {
+        stage = stage.option("size", size).option("lattice", args.lattice.name());
+    }
+    if args.keep_surface { stage.option("keep-surface", true) } else { stage }
 }

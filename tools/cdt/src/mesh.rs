@@ -139,13 +139,13 @@ impl Mesh {
         }
     }
 
-    /// Swaps tetrahedra for others. Faces that this leaves bare get the boundary that `bare` names.
+    /// Swaps tetrahedra for others, which it returns. Faces that this leaves bare get the boundary that `bare` names.
     pub fn replace(
         &mut self,
         old: &[TetId],
         new: impl IntoIterator<Item = [VertexId; 4]>,
         bare: impl Fn([VertexId; 3]) -> Beyond,
-    ) {
+    ) -> Vec<TetId> {
         let mut unpaired = std::mem::take(&mut self.unpaired);
         self.clear_marks();
         old.iter().for_each(|&tet| _ = self.mark(tet));
@@ -157,8 +157,10 @@ impl Mesh {
             }
         }
         old.iter().for_each(|&tet| self.remove(tet));
+        let mut made = Vec::new();
         for corners in new {
             let tet = self.add(corners);
+            made.push(tet);
             for face in 0..4 {
                 let key = sorted(face_of(corners, face));
                 match unpaired.remove(&key) {
@@ -175,6 +177,7 @@ impl Mesh {
         }
         unpaired.shrink_to(64);
         self.unpaired = unpaired;
+        made
     }
 
     pub fn clear_marks(&mut self) {

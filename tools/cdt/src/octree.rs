@@ -1,0 +1,250 @@
+//! Lattice points for a size that varies: the cubes of a balanced octree, which are all alike where the size is.
+
+use std::array::from_fn;
+use std::f64::consts::SQRT_2;
+
+use anyhow::{Result, ensure};
+use cli::MemoryLimit;
+use geometry::{Vec3, place};
+use rustc_hash::FxHashSet;
+
+use crate::block::{Block, indices};
+use crate::lattice::Lattice;
+use crate::region::Region;
+use crate::size::{Size, Survey, check_room};
+
+/// How far lattice points stay from the surface, in local sizes.
+const CLEARANCE: f64 = 0.5;
+
+pub struct Grading<'a> {
+    pub region: &'a Region<'a>,
+    pub lattice: Lattice,
+    pub size: &'a Size,
+    /// The size, lessened near small triangles of the surface.
+    pub wanted: &'a dyn Fn(Vec3) -> f64,
+    pub memory: MemoryLimit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cube {
+    level: u32,
+    index: [u32; 3],
+}
+
+impl Cube {
+    fn children(self) -> impl Iterator<Item = Self> {
+        let child = move |step: [u32; 3]| from_fn(|k| 2 * self.index[k] + step[k]);
+        indices([2; 3]).map(move |step| Self { level: self.level + 1, index: child(step) })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Inside,
+    Outside,
+    /// Too close to tell for the whole cube, with the surface's nearest point.
+    Near(Vec3),
+}
+
+/// A corner or centre of a leaf, in halves of the finest cube's side.
+#[derive(Clone, Copy)]
+struct Node {
+    index: [u32; 3],
+    level: u8,
+    is_near: bool,
+}
+
+struct Octree<'a> {
+    grading: &'a Grading<'a>,
+    frame: Block,
+    roots: [u32; 3],
+    root_sides: Vec3,
+    /// The size that a root stands for, before any stretching to fit the block.
+    root_size: f64,
+    /// The axes across which the two sides of the block are divided alike.
+    repeats: [bool; 3],
+    divided: FxHashSet<Cube>,
+}
+
+impl Grading<'_> {
+    /// The lattice points and the size at each, in lexicographic order. That order breaks every tie between
+    /// cospherical points in the same way, so equal surroundings get equal tetrahedra.
+    pub fn points(&self, survey: &Survey) -> Result<(Vec<Vec3>, Vec<f64>)> {
+        let mut octree = Octree::new(self, survey);
+        let root_count = octree.roots.map(f64::from).iter().product::<f64>();
+        check_room(self.memory, self.lattice.tets_per_cube() * root_count)?;
+        let roots = indices(octree.roots).map(|index| Cube { level: 0, index });
+        let roots: Vec<Cube> = roots.collect();
+        for &root in &roots {
+            octree.refine(root, false)?;
+        }
+        self.size.check()?;
+        let depth = octree.divided.iter().map(|cube| cube.level + 2).max().unwrap_or(1);
+        let mut nodes = Vec::new();
+        roots.iter().for_each(|&root| octree.gather(root, false, depth, &mut nodes));
+        nodes.sort_unstable_by_key(|node| (node.index, u8::MAX - node.level, !node.is_near));
+        nodes.dedup_by_key(|node| node.index);
+        octree.place_nodes(&nodes, depth)
+    }
+}
+
+impl<'a> Octree<'a> {
+    /// Sizes come in powers of two. They are counted from the smallest one asked for, which matters most.
+    fn new(grading: &'a Grading, survey: &Survey) -> Self {
+        let (mut frame, side) = (grading.region.frame(), grading.lattice.side());
+        let mut root_size = survey.smallest.min(frame.extent().max());
+        let (roots, root_sides, repeats);
+        if grading.region.block.is_some() {
+            let doubled = |size: &f64| Some(2.0 * size).filter(|&size| size <= SQRT_2 * survey.largest);
+            let fits = |size: &f64| {
+                let stretch = frame.extent().component_div(&frame.cubes(side * size)) / (side * size);
+                stretch.min() > 0.8 && stretch.max() < 1.2
+            };
+            root_size =
+                std::iter::successors(Some(root_size), doubled).filter(fits).last().unwrap_or(root_size);
+            (roots, repeats) = (frame.cubes(side * root_size), grading.size.repeats(&frame));
+            root_sides = frame.extent().component_div(&roots);
+        } else {
+            while side * root_size < frame.extent().max() {
+                root_size *= 2.0;
+            }
+            // The origin is a point of the lattice.
+            let step = side * root_size;
+            (roots, root_sides, repeats) = (Vec3::repeat(2.0), Vec3::repeat(step), [false; 3]);
+            frame.low = frame.low.map(|low| (low / step).floor() * step);
+            frame.high = frame.low + step * roots;
+        }
+        let roots = roots.map(|count| count as u32).into();
+        Self { grading, frame, roots, root_sides, root_size, repeats, divided: FxHashSet::default() }
+    }
+
+    fn sides(&self, level: u32) -> Vec3 {
+        self.root_sides / f64::from(1u32 << level)
+    }
+
+    /// The size that cubes of this level stand for, after stretching.
+    fn size(&self, level: u32) -> f64 {
+        let sides = self.sides(level);
+        3.0 / sides.map(f64::recip).sum() / self.grading.lattice.side()
+    }
+
+    fn centre(&self, cube: Cube) -> Vec3 {
+        self.frame.low
+            + self.sides(cube.level).component_mul(&Vec3::from(cube.index.map(f64::from)).add_scalar(0.5))
+    }
+
+    fn place(&self, cube: Cube, is_inside: bool) -> Place {
+        if is_inside {
+            return Place::Inside;
+        }
+        let (region, centre) = (self.grading.region, self.centre(cube));
+        match region.nearest(centre, 0.5 * self.sides(cube.level).norm() + CLEARANCE * self.size(cube.level))
+        {
+            Some(nearest) => Place::Near(nearest),
+            None if region.contains(centre) => Place::Inside,
+            None => Place::Outside,
+        }
+    }
+
+    /// Divides a cube, and then its children, while that brings them nearer to the size asked for.
+    fn refine(&mut self, cube: Cube, is_inside: bool) -> Result<()> {
+        let Grading { lattice, size, wanted, memory, .. } = *self.grading;
+        let enough = self.root_size / f64::from(1u32 << cube.level) / SQRT_2;
+        let wants_less = |point| wanted(point) < enough;
+        let (place, centre) = (self.place(cube, is_inside), self.centre(cube));
+        let is_too_large = match place {
+            Place::Outside => false,
+            Place::Near(nearest) => wants_less(nearest),
+            Place::Inside => {
+                wants_less(centre) || cube.children().any(|child| size.at(self.centre(child)) < enough)
+            }
+        };
+        if !is_too_large {
+            return Ok(());
+        }
+        ensure!(
+            self.roots.iter().all(|&count| u64::from(count) << (cube.level + 2) < 1 << 31),
+            "the size near {} is less than a billionth of the domain; keep --size above that, and remove any \
+             such tiny feature of the surface",
+            geometry::place(centre)
+        );
+        let before = self.divided.len();
+        self.divide(cube);
+        if before >> 12 != self.divided.len() >> 12 {
+            check_room(memory, 7.0 * lattice.tets_per_cube() * self.divided.len() as f64)?;
+        }
+        cube.children().try_for_each(|child| self.refine(child, place == Place::Inside))
+    }
+
+    /// Also divides whatever else it takes for touching leaves to differ by one level at most.
+    fn divide(&mut self, cube: Cube) {
+        if !self.divided.insert(cube) {
+            return;
+        }
+        let Cube { level, index } = cube;
+        let last = self.roots.map(|count| (count << level) - 1);
+        for axis in (0..3).filter(|&axis| index[axis] == 0 || index[axis] == last[axis]) {
+            if self.repeats[axis] {
+                self.divide(Cube {
+                    level,
+                    index: from_fn(|k| if k == axis { last[k] - index[k] } else { index[k] }),
+                });
+            }
+        }
+        if level > 0 {
+            for step in indices([2; 3]) {
+                let neighbour = |k: usize| (index[k] + 2 * step[k]).saturating_sub(1).min(last[k]);
+                self.divide(Cube { level: level - 1, index: from_fn(|k| neighbour(k) / 2) });
+            }
+        }
+    }
+
+    fn gather(&self, cube: Cube, is_inside: bool, depth: u32, nodes: &mut Vec<Node>) {
+        let place = self.place(cube, is_inside);
+        if place == Place::Outside {
+            return;
+        }
+        if self.divided.contains(&cube) {
+            return cube
+                .children()
+                .for_each(|child| self.gather(child, place == Place::Inside, depth, nodes));
+        }
+        let centre = (self.grading.lattice == Lattice::Bcc).then_some([1; 3]);
+        nodes.extend(indices([2; 3]).map(|corner| corner.map(|k| 2 * k)).chain(centre).map(|halves| Node {
+            index: from_fn(|k| (2 * cube.index[k] + halves[k]) << (depth - cube.level - 1)),
+            level: cube.level as u8,
+            is_near: place != Place::Inside,
+        }));
+    }
+
+    fn place_nodes(&self, nodes: &[Node], depth: u32) -> Result<(Vec<Vec3>, Vec<f64>)> {
+        let Self { frame, grading: Grading { region, .. }, .. } = self;
+        // On multiples of one power of two, sums are exact: so the lattice's ties are exact, and quick to decide.
+        let reach = frame.low.amax().max(frame.high.amax()).max(frame.extent().max());
+        let quantum = 2.0 * (reach.next_up() - reach);
+        let snapped = |lengths: Vec3| lengths.map(|length| (length / quantum).floor() * quantum);
+        let (origin, step) = (snapped(frame.low), snapped(self.sides(depth)));
+        ensure!(
+            step.min() >= 64.0 * quantum,
+            "the size is too small for double precision as far out as {}; move the domain nearer to the origin",
+            place(frame.high)
+        );
+        let (mut points, mut sizes) = (Vec::new(), Vec::new());
+        for node in nodes {
+            let is_last = |k: usize| node.index[k] == self.roots[k] << depth;
+            let point = Vec3::from_fn(|k, _| match node.index[k] {
+                0 => frame.low[k],
+                _ if is_last(k) => frame.high[k],
+                index => origin[k] + f64::from(index) * step[k],
+            });
+            let size = self.size(node.level.into());
+            let is_on_block = region.block.is_some() && (0..3).any(|k| node.index[k] == 0 || is_last(k));
+            let is_clear = || region.nearest(point, CLEARANCE * size).is_none() && region.contains(point);
+            if is_on_block || !node.is_near || is_clear() {
+                points.push(point);
+                sizes.push(size);
+            }
+        }
+        Ok((points, sizes))
+    }
+}

@@ -1,0 +1,116 @@
+//! The size that the user asks for, and what it will cost.
+
+use std::sync::OnceLock;
+
+use anyhow::{Result, bail, ensure};
+use cli::MemoryLimit;
+use expression::{Expression, Program, Scope};
+use geometry::{Vec3, place};
+use text::short;
+
+use crate::block::{Block, indices};
+use crate::mesh::MOST_TETS;
+use crate::region::Region;
+
+const BYTES_PER_TET: f64 = 150.0;
+
+pub struct Size {
+    program: Program,
+    /// The first place in the domain where the expression gave no size.
+    fault: OnceLock<Vec3>,
+}
+
+/// What samples of the size say about a domain.
+pub struct Survey {
+    pub smallest: f64,
+    pub largest: f64,
+    pub tets: f64,
+}
+
+impl Size {
+    pub fn parse(text: &str) -> Result<Self> {
+        let program = Scope::default().compile(&["x", "y", "z"], &[Expression::parse(text, "--size")?])?;
+        if let Some(size) = program.constant(0) {
+            ensure!(size > 0.0 && size.is_finite(), "--size is {size}, but must be a positive length");
+        }
+        Ok(Self { program, fault: OnceLock::new() })
+    }
+
+    pub fn constant(&self) -> Option<f64> {
+        self.program.constant(0)
+    }
+
+    fn value(&self, point: Vec3) -> f64 {
+        self.constant().unwrap_or_else(|| self.program.at::<1>(point.as_slice())[0])
+    }
+
+    /// For a point of the domain. Where there is no size, this asks for no refinement and [`Self::check`] fails.
+    pub fn at(&self, point: Vec3) -> f64 {
+        const BEYOND_ANY_DOMAIN: f64 = 1e40;
+        let size = self.value(point);
+        if size > 0.0 && size.is_finite() {
+            return size.min(BEYOND_ANY_DOMAIN);
+        }
+        self.fault.get_or_init(|| point);
+        BEYOND_ANY_DOMAIN
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let Some(&point) = self.fault.get() else { return Ok(()) };
+        let value = short(self.value(point), 3);
+        bail!("--size is {value} at {}, but must be a positive length throughout the domain", place(point))
+    }
+
+    pub fn survey(&self, region: &Region) -> Result<Survey> {
+        const SAMPLES: u32 = 25;
+        // Per size cubed of volume, and per size squared of surface.
+        const TETS: [f64; 2] = [6.0, 3.0];
+        let mut survey = Survey { smallest: f64::INFINITY, largest: 0.0, tets: 0.0 };
+        let mut sample = |point| {
+            let size = self.at(point);
+            (survey.smallest, survey.largest) = (survey.smallest.min(size), survey.largest.max(size));
+            size
+        };
+        let (frame, surface) = (region.frame(), region.surface);
+        let step = frame.extent() / f64::from(SAMPLES);
+        let at = |index: [u32; 3], offset| {
+            frame.low + step.component_mul(&Vec3::from(index.map(f64::from)).add_scalar(offset))
+        };
+        let mut tets = 0.0;
+        for index in indices([SAMPLES; 3]).filter(|&index| region.contains(at(index, 0.5))) {
+            // A size that is tiny at the very sample stands for less than the whole box round it.
+            let size = sample(at(index, 0.5)).max(self.value(at(index, 0.25)));
+            tets += TETS[0] * step.product() / size.powi(3);
+        }
+        for triangle in (0..surface.triangles.len() as u32).map(|index| surface.triangle(index)) {
+            tets += TETS[1] * triangle.area() / sample(triangle.centroid()).powi(2);
+        }
+        let corners = region.block.iter().flat_map(Block::corners);
+        surface.points.iter().copied().chain(corners).for_each(|point| _ = sample(point));
+        self.check()?;
+        Ok(Survey { tets, ..survey })
+    }
+
+    /// Whether the size is the same on the two sides of the block across each axis.
+    pub fn repeats(&self, block: &Block) -> [bool; 3] {
+        const SAMPLES: u32 = 17;
+        [0, 1, 2].map(|axis| {
+            indices(std::array::from_fn(|k| if k == axis { 1 } else { SAMPLES })).all(|index| {
+                let fractions = Vec3::from(index.map(f64::from)) / f64::from(SAMPLES - 1);
+                let near = block.low + block.extent().component_mul(&fractions);
+                let mut far = near;
+                far[axis] = block.high[axis];
+                (self.value(near) - self.value(far)).abs() <= 1e-6 * self.value(near)
+            })
+        })
+    }
+}
+
+/// Refuses a mesh that would not fit.
+pub fn check_room(memory: MemoryLimit, tets: f64) -> Result<()> {
+    const CURE: &str = "choose a larger --size";
+    let work = format!("a mesh of some {} tetrahedra", short(tets, 2));
+    memory.check(BYTES_PER_TET * tets, &work, CURE)?;
+    ensure!(tets < 0.8 * MOST_TETS as f64, "{work} is more than cdt can number; {CURE}");
+    Ok(())
+}

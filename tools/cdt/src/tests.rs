@@ -1,0 +1,236 @@
+//! Whole meshes of generated domains, judged by what is known of those domains.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::TAU;
+
+use geometry::{Tet, Triangle, Vec3};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use surface::Surface;
+
+use crate::block::Block;
+use crate::constrained::Wrapping;
+use crate::domain::{Domain, Sizing};
+use crate::lattice::Lattice;
+use crate::mesh::{Beyond, Mesh, sorted};
+use crate::output::Volume;
+use crate::size::Size;
+
+/// Seeded, unless `PROPTEST_CASES` asks for a longer search.
+pub fn config(cases: u32) -> ProptestConfig {
+    let config =
+        ProptestConfig { failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() };
+    match std::env::var_os("PROPTEST_CASES") {
+        Some(_) => config,
+        None => ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), ..config },
+    }
+}
+
+pub fn check_links(mesh: &Mesh) {
+    let mut faces = BTreeSet::new();
+    for tet in mesh.tets() {
+        for (face, beyond) in mesh.beyond(tet).into_iter().enumerate() {
+            let [a, b, c] = mesh.face(tet, face);
+            assert!(faces.insert([a, b, c].min([b, c, a]).min([c, a, b])), "a face is covered twice");
+            if let Some((other, twin)) = beyond.twin() {
+                assert_eq!(mesh.beyond(other)[twin], Beyond::face(tet, face));
+                assert_eq!(sorted(mesh.face(other, twin)), sorted([a, b, c]));
+            }
+        }
+    }
+}
+
+fn tets(volume: &Volume) -> impl Iterator<Item = Tet> {
+    volume.mesh.tets().map(|tet| Tet(volume.mesh.corners(tet).map(|vertex| volume.points[vertex as usize])))
+}
+
+fn boundary(volume: &Volume) -> impl Iterator<Item = (u32, Triangle)> {
+    let faces = volume.mesh.tets().zip(tets(volume)).flat_map(|tet| (0..4).map(move |face| (tet, face)));
+    faces.filter_map(|((tet, shape), face)| Some((volume.mesh.beyond(tet)[face].patch()?, shape.face(face))))
+}
+
+#[track_caller]
+fn check(volume: &Volume, expected_volume: f64, expected_area: f64, tolerance: f64) {
+    volume.verify().unwrap();
+    check_links(&volume.mesh);
+    let measured: f64 = tets(volume).map(|tet| tet.volume()).sum();
+    let area: f64 = boundary(volume).map(|(_, triangle)| triangle.area()).sum();
+    assert!((measured / expected_volume - 1.0).abs() < tolerance, "volume {measured}, not {expected_volume}");
+    assert!((area / expected_area - 1.0).abs() < tolerance, "area {area}, not {expected_area}");
+}
+
+/// By the divergence theorem; the generated surfaces are wound outwards.
+fn enclosed(surface: &Surface) -> f64 {
+    let cone = |Triangle([a, b, c])| Tet([surface.points[0], a, b, c]).volume();
+    (0..surface.triangles.len() as u32).map(|index| cone(surface.triangle(index))).sum()
+}
+
+fn surface_of(points: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Surface {
+    Surface { tags: vec![0; triangles.len()], points, triangles, patches: vec!["wall".into()] }
+}
+
+/// Rings of equally many points joined by strips, with a fan from a corner closing each end.
+fn tube(rings: &[Vec<Vec3>]) -> Surface {
+    let (n, top) = (rings[0].len() as u32, ((rings.len() - 1) * rings[0].len()) as u32);
+    let strips = (0..top).flat_map(|k| {
+        let next = k - k % n + (k + 1) % n;
+        [[k, next, next + n], [k, next + n, k + n]]
+    });
+    let caps = (1..n - 1).flat_map(|k| [[0, k + 1, k], [top, top + k, top + k + 1]]);
+    surface_of(rings.concat(), strips.chain(caps).collect())
+}
+
+fn ring(sides: u32, radius: f64, twist: f64, z: f64) -> Vec<Vec3> {
+    let angles = (0..sides).map(|k| TAU * (f64::from(k) + twist) / f64::from(sides));
+    angles.map(|angle| Vec3::new(radius * angle.cos(), radius * angle.sin(), z)).collect()
+}
+
+fn cuboid(sides: Vec3) -> Surface {
+    let square =
+        |z| [[0., 0., z], [1., 0., z], [1., 1., z], [0., 1., z]].map(|p| sides.component_mul(&Vec3::from(p)));
+    tube(&[square(0.0).into(), square(1.0).into()])
+}
+
+fn ball(radius: f64) -> Surface {
+    let latitudes = (0..16).map(|k| 0.5 * TAU * (f64::from(k) - 7.5) / 16.0);
+    tube(
+        &latitudes.map(|angle| ring(32, radius * angle.cos(), 0.0, radius * angle.sin())).collect::<Vec<_>>(),
+    )
+}
+
+fn moved(mut surface: Surface, angles: [f64; 3], scale: f64, shift: f64) -> Surface {
+    for point in &mut surface.points {
+        for (axis, angle) in angles.into_iter().enumerate() {
+            let (i, j, (sin, cos)) = ((axis + 1) % 3, (axis + 2) % 3, angle.sin_cos());
+            (point[i], point[j]) = (cos * point[i] - sin * point[j], sin * point[i] + cos * point[j]);
+        }
+        *point = scale * point.add_scalar(shift);
+    }
+    surface
+}
+
+/// Both ways of filling cavities must give the one CDT.
+fn check_bare(surface: Surface, volume: f64) -> Volume {
+    let domain = Domain { surface, block: None };
+    check(&domain.mesh_bare(true).unwrap(), volume, domain.surface.area(), 1e-7);
+    let [usual, wrapped] = [Wrapping::AsNeeded, Wrapping::Always].map(|wrapping| {
+        let mesh = domain.fill(&[], Vec::new(), false, wrapping).unwrap();
+        check(&mesh, volume, domain.surface.area(), 1e-7);
+        mesh
+    });
+    assert!(tets(&usual).map(|tet| tet.0).eq(tets(&wrapped).map(|tet| tet.0)));
+    usual
+}
+
+fn sized(surface: Surface, block: Option<&str>, size: &str, lattice: Lattice) -> Volume {
+    let sizing =
+        Sizing { size: Size::parse(size).unwrap(), lattice, keep_surface: false, memory: <_>::default() };
+    Domain { surface, block: block.map(|block| block.parse().unwrap()) }.mesh(&sizing).unwrap().0
+}
+
+fn sorted_inspheres(volume: &Volume) -> Vec<f64> {
+    let mut inspheres: Vec<f64> = tets(volume).map(|tet| tet.insphere_diameter()).collect();
+    inspheres.sort_by(f64::total_cmp);
+    inspheres
+}
+
+fn sides_match(volume: &Volume, axis: usize) -> bool {
+    let [near, far] = [0, 1].map(|end| {
+        let side = boundary(volume).filter(|&(patch, _)| patch as usize == 2 * axis + end);
+        let in_plane = |corner: Vec3| [1, 2].map(|k| corner[(axis + k) % 3].to_bits());
+        side.map(|(_, triangle)| BTreeSet::from(triangle.0.map(in_plane))).collect::<BTreeSet<_>>()
+    });
+    !near.is_empty() && near == far
+}
+
+fn angles() -> impl Strategy<Value = [f64; 3]> {
+    prop::array::uniform3(prop_oneof![Just(0.0), Just(TAU / 8.0), 0.0..TAU])
+}
+
+#[test]
+fn schoenhardts_polyhedron_gets_steiner_points() {
+    let surface = tube(&[ring(3, 1.0, 0.0, 0.0), ring(3, 1.0, 0.25, 1.0)]);
+    let volume = check_bare(surface.clone(), enclosed(&surface));
+    assert!(tets(&volume).flat_map(|tet| tet.0).any(|corner| !surface.points.contains(&corner)));
+}
+
+proptest! {
+    #![proptest_config(config(40))]
+
+    #[test]
+    fn rotated_boxes_keep_their_volume(
+        sides in prop::array::uniform3(-2.0..2.0), angles in angles(), scale in -6..9, shift in 0.0..100.0,
+    ) {
+        let (sides, scale) = (Vec3::from(sides.map(|digits| 10f64.powf(digits))), 10f64.powi(scale));
+        check_bare(moved(cuboid(sides), angles, scale, shift), (scale * sides).product());
+    }
+
+    /// Their strips fold inwards and their caps are fans of thin triangles, all but coplanar once rotated.
+    #[test]
+    fn twisted_prisms_keep_their_volume(
+        sides in 3..24u32, twist in prop_oneof![Just(0.0), 0.0..0.45], height in -2.0..2.0, angles in angles(),
+    ) {
+        let rings = [0.0, 1.0, 2.0].map(|k| ring(sides, 1.0, k * twist, k * 10f64.powf(height)));
+        let surface = moved(tube(&rings), angles, 1.0, 0.0);
+        check_bare(surface.clone(), enclosed(&surface));
+    }
+
+    #[test]
+    fn cavities_and_islands_follow_the_even_odd_rule(gap in -3.0..-1.0, angles in angles()) {
+        let gap = 10f64.powf(gap);
+        let mut surface = cuboid(Vec3::repeat(1.0));
+        surface.append(moved(cuboid(Vec3::repeat(1.0 - 3.0 * gap)), [0.0; 3], 1.0, gap));
+        surface.append(moved(cuboid(Vec3::repeat(0.2)), angles, 1.0, 0.45));
+        check_bare(moved(surface, angles, 1.0, 0.0), 1.0 - (1.0 - 3.0 * gap).powi(3) + 0.008);
+    }
+
+    #[test]
+    fn opposite_sides_of_a_box_match(
+        low in prop::array::uniform3(-2.0..2.0), sides in prop::array::uniform3(0.05..2.0),
+        lattice in prop_oneof![Just(Lattice::Bcc), Just(Lattice::Cubic)], is_graded: bool,
+    ) {
+        let block = Block { low: low.into(), high: Vec3::from(low) + Vec3::from(sides) };
+        let size = if is_graded { format!("0.1 + 0.4*abs(x - ({}))", low[0]) } else { "0.3".into() };
+        let volume = sized(Surface::default(), Some(&block.to_string()), &size, lattice);
+        let [a, b, c] = sides;
+        check(&volume, a * b * c, 2.0 * (a * b + b * c + c * a), 1e-11);
+        prop_assert!((usize::from(is_graded)..3).all(|axis| sides_match(&volume, axis)));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(8))]
+
+    #[test]
+    fn rotated_boxes_get_good_cells(angles in angles(), lattice in prop_oneof![Just(Lattice::Bcc), Just(Lattice::Cubic)]) {
+        let volume = sized(moved(cuboid(Vec3::new(1.0, 1.5, 2.0)), angles, 1.0, 0.0), None, "0.2", lattice);
+        check(&volume, 3.0, 13.0, 1e-9);
+        let inspheres = sorted_inspheres(&volume);
+        prop_assert!(inspheres[0] > 0.35 * inspheres[inspheres.len() / 2]);
+    }
+}
+
+#[test]
+fn a_body_off_centre_leaves_the_sides_matching_and_most_cells_congruent() {
+    let body = moved(ball(0.2), [0.0; 3], 1.0, 0.24);
+    let (hole, skin) = (enclosed(&body), body.area());
+    let volume = sized(body, Some("0,0,0,2,2,2"), "0.1", Lattice::Bcc);
+    check(&volume, 8.0 - hole, 24.0 + skin, 2e-3);
+    assert!((0..3).all(|axis| sides_match(&volume, axis)));
+    let mut shapes = BTreeMap::<_, usize>::new();
+    tets(&volume).for_each(|tet| *shapes.entry((1e10 * tet.insphere_diameter()) as u64).or_default() += 1);
+    assert!(shapes.into_values().max().unwrap() > volume.mesh.count() / 2);
+}
+
+#[test]
+fn cells_follow_a_size_that_varies_a_hundredfold() {
+    let size = |point: Vec3| 0.005 + 0.15 * point.norm();
+    let volume =
+        sized(Surface::default(), Some("-2,-2,-2,2,2,2"), "0.005 + 0.15*sqrt(x^2+y^2+z^2)", Lattice::Bcc);
+    check(&volume, 64.0, 96.0, 1e-10);
+    for tet in tets(&volume) {
+        // A BCC tetrahedron has 0.445.
+        let ratio = tet.insphere_diameter() / size(tet.centroid());
+        assert!((0.12..0.8).contains(&ratio), "{ratio} at {}", tet.centroid());
+    }
+}
