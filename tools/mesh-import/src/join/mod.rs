@@ -26,16 +26,20 @@ pub fn join(mut soup: Soup) -> Result<(Cells, Vec<String>)> {
     }
     turn_outwards(&mut soup)?;
     let mut twins = Twins::find(&mut soup)?;
-    patches::label(&mut soup, &twins);
-    // A face with a name is meant as a boundary. One without may only have missed its neighbour.
-    if weld::weld(&mut soup, &twins) {
+    patches::label(&mut soup, &twins, |_, point| point);
+    // A face without a name may only have missed its neighbour, or its label, in another piece of the mesh.
+    if !twins.loose(&soup).is_empty() && weld::weld(&mut soup, &twins) {
         twins = Twins::find(&mut soup)?;
+        patches::label(&mut soup, &twins, |soup, point| {
+            <[f64; 3]>::from(soup.points[point as usize]).map(f64::to_bits)
+        });
     }
     let stitched = hanging::stitch_faces(&mut soup, &twins);
     if hanging::close_edges(&mut soup)? | stitched {
         twins = Twins::find(&mut soup)?;
     }
     let (patches, patch_of) = patches::number(&mut soup, &twins);
+    soup.warnings.dedup();
     Ok((assemble(&soup, &twins, patches, patch_of), soup.warnings))
 }
 

@@ -1,31 +1,31 @@
 //! Gives each boundary face its patch.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use super::twins::Twins;
-use crate::soup::Soup;
+use crate::soup::{Name, Soup};
 
 const UNNAMED: &str = "unnamed";
 
-/// Moves the names from the labels to the open faces that they cover. Of several, the rarest is taken, since
-/// a group such as "all walls" says less than one of its parts.
-pub fn label(soup: &mut Soup, twins: &Twins) {
-    let mut labels = std::mem::take(&mut soup.labels);
+/// Names the open faces that labels cover, comparing points by their `identity`. Of several names the rarest
+/// is taken, since a group such as "all walls" says less than one of its parts.
+pub fn label<T: Ord + Hash>(soup: &mut Soup, twins: &Twins, identity: impl Fn(&Soup, u32) -> T) {
     let mut sizes = vec![0; soup.names.len()];
-    labels.iter().for_each(|&(name, _)| sizes[name as usize] += 1);
-    labels.sort_by_key(|&(name, _)| (sizes[name as usize], name));
+    soup.labels.iter().for_each(|&(name, _)| sizes[name as usize] += 1);
+    soup.labels.sort_by_key(|&(name, _)| (sizes[name as usize], name));
 
-    let sorted = |mut points: Vec<u32>| {
-        points.sort_unstable();
-        points
+    let key = |soup: &Soup, points: &[u32]| {
+        let mut key: Vec<_> = points.iter().map(|&point| identity(soup, point)).collect();
+        key.sort_unstable();
+        key
     };
-    let open: HashMap<_, _> = twins.open().map(|face| (sorted(soup.faces[face].to_vec()), face)).collect();
+    let open: HashMap<_, _> = twins.open().map(|face| (key(soup, &soup.faces[face]), face)).collect();
+    let covered = |(name, points): &(Name, Vec<u32>)| Some((*name, *open.get(&key(soup, points))?));
     let mut contest = None;
-    for (name, points) in labels {
-        if let Some(&face) = open.get(&sorted(points)) {
-            let winner = *soup.cells.items_mut()[face].get_or_insert(name);
-            contest = contest.or((winner != name).then_some([winner, name]));
-        }
+    for (name, face) in soup.labels.iter().filter_map(covered).collect::<Vec<_>>() {
+        let winner = *soup.cells.items_mut()[face].get_or_insert(name);
+        contest = contest.or((winner != name).then_some([winner, name]));
     }
     if let Some([winner, loser]) = contest.map(|names| names.map(|name| &soup.names[name as usize])) {
         let example = format!("`{winner}` rather than `{loser}`");

@@ -14,7 +14,8 @@ pub struct Twins(Vec<u32>);
 const NONE: u32 = u32::MAX;
 
 impl Twins {
-    /// Faces that are known to be on a patch stay single. Cells that the file repeats are dropped.
+    /// Two faces that each are on a patch are the sides of a thin wall, and stay single.
+    /// Cells that the file repeats are dropped.
     pub fn find(soup: &mut Soup) -> Result<Self> {
         let mut twins = vec![NONE; soup.faces.len()];
         let mut repeats = vec![false; soup.cells.len()];
@@ -33,7 +34,9 @@ impl Twins {
                     repeats[soup.cell_of(face)] = true;
                 }
             }
-            if let [Some(a), Some(b)] = sides {
+            if let [Some(a), Some(b)] = sides
+                && (soup.patch_of(a).is_none() || soup.patch_of(b).is_none())
+            {
                 let cell = soup.cell_of(a);
                 ensure!(!soup.faces_of(cell).contains(&b), "{} has the same face twice", soup.describe(cell));
                 (twins[a], twins[b]) = (b as u32, a as u32);
@@ -78,8 +81,7 @@ fn for_each_group(soup: &Soup, visit: impl FnMut(&[Entry]) -> Result<()>) -> Res
         key[..3].iter_mut().zip(points(face)).for_each(|(slot, point)| *slot = point);
         Entry { key, face }
     };
-    let unassigned = (0..soup.faces.len() as u32).filter(|&face| soup.patch_of(face as usize).is_none());
-    let mut entries: Vec<_> = unassigned.map(entry).collect();
+    let mut entries: Vec<_> = (0..soup.faces.len() as u32).map(entry).collect();
     let order = |a: &Entry, b: &Entry| match a.key.cmp(&b.key) {
         std::cmp::Ordering::Equal if a.key[3] > 3 => points(a.face).cmp(points(b.face)),
         order => order,

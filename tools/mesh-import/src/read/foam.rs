@@ -218,13 +218,17 @@ impl<'a> File<'a> {
         widths: [usize; 2],
         item: impl Fn(&mut Scanner, usize) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let (mut items, mut ahead) = (Vec::new(), self.text.clone());
-        if let Ok(count @ 0..=64) = ahead.index(0, 0)
-            && ahead.take("{")
-        {
-            // `N{value}` repeats a value, which only the owners of a single cell's faces do.
-            items = vec![item(&mut ahead, 0)?; count as usize];
-            self.text = ahead;
+        /// `N{value}` repeats a value, which only the owners of a single cell's faces do.
+        const MOST_REPEATS: usize = 1024;
+        let mut items = Vec::new();
+        if self.encoding == Encoding::Text && self.text.words().nth(1) == Some(b"{") {
+            let count = self.text.index(0, 0)? as usize;
+            ensure!(
+                count <= MOST_REPEATS,
+                self.text.error(format_args!("a mesh cannot repeat a value {count} times"))
+            );
+            self.text.expect("{")?;
+            items = vec![item(&mut self.text, 0)?; count];
             self.text.expect("}")?;
         } else if self.encoding == Encoding::Text {
             self.list(|file| item(&mut file.text, 0).map(|value| items.push(value)))?;

@@ -47,10 +47,9 @@ pub fn is_binary(bytes: &[u8]) -> bool {
 pub fn read(bytes: &[u8]) -> Result<Soup> {
     let file = Scanner::new(bytes, Syntax { comments: &["#"], marks: b"" });
     let mut reader = Reader { file, soup: Soup::default(), integer: 4, real: 8 };
-    if is_binary(bytes) {
-        reader.binary()?
-    } else {
-        reader.text()?
+    let has_end = if is_binary(bytes) { reader.binary()? } else { reader.text()? };
+    if !has_end {
+        reader.soup.warnings.push("the keyword `End` is missing, so the file may be cut short".into());
     }
     Ok(reader.soup)
 }
@@ -64,11 +63,12 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn text(&mut self) -> Result<()> {
+    /// Like [`binary`](Self::binary), it tells whether it met `End`.
+    fn text(&mut self) -> Result<bool> {
         let is_keyword = |word: &[u8]| word[0].is_ascii_alphabetic();
         while let Some(word) = self.file.word() {
             match SECTIONS.iter().find(|(keyword, ..)| word.eq_ignore_ascii_case(keyword.as_bytes())) {
-                Some((_, _, Section::End)) => break,
+                Some((_, _, Section::End)) => return Ok(true),
                 Some(&(_, _, section)) => self.section(section)?,
                 None if holds_unknown_cells(word) => {
                     return Err(self.file.error(format_args!("`{}` are not supported", shown(word))));
@@ -85,11 +85,11 @@ impl Reader<'_> {
                 }
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Each section starts with its code and the position of the next.
-    fn binary(&mut self) -> Result<()> {
+    fn binary(&mut self) -> Result<bool> {
         self.file.encoding =
             if self.file.rest()[0] == 1 { Encoding::LittleEndian } else { Encoding::BigEndian };
         self.file.skip(1, 4)?;
@@ -100,20 +100,20 @@ impl Reader<'_> {
             let code = self.file.integer(4)?;
             let section = SECTIONS.iter().find(|known| known.1 == Some(code)).map(|known| known.2);
             if let Some(Section::End) = section {
-                break;
+                return Ok(true);
             }
             let next = self.file.integer(width_from(3))? as usize;
             let end = self.file.at + self.file.rest().len();
             match section {
                 Some(section) => self.section(section)?,
-                None if next == 0 => break,
+                None if next == 0 => return Ok(true),
                 None if (self.file.at..=end).contains(&next) => self.file.at = next,
                 None => {
                     return Err(self.file.error("the position of the next section does not fit the file"));
                 }
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     fn section(&mut self, section: Section) -> Result<()> {

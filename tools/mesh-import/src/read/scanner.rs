@@ -73,8 +73,14 @@ impl<'a> Scanner<'a> {
         Some(&rest[..length])
     }
 
+    /// The words that follow, without passing them.
+    pub fn words(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let mut ahead = self.clone();
+        std::iter::from_fn(move || ahead.word())
+    }
+
     pub fn peek(&self) -> Option<&'a [u8]> {
-        self.clone().word()
+        self.words().next()
     }
 
     /// Passes the next word if it is `expected`, in any case.

@@ -55,17 +55,20 @@ pub fn read(bytes: &[u8]) -> Result<Soup> {
     Ok(whole)
 }
 
-/// A line holds a VTK cell type, the points, and perhaps an index.
+/// A line holds a VTK cell type, the points, and perhaps an index. Gmsh also writes VTK's quadratic types.
 fn elements(file: &mut Scanner, count: usize, soup: &mut Soup, name: Option<Name>) -> Result<()> {
+    const FIRST_QUADRATIC: i64 = 21;
+    const FIRST_OF_ANY_ORDER: i64 = 60;
     for _ in 0..count {
         let mut line = file.line("an element")?;
         let code = line.integer(0)?;
-        let shape = vtu::shape(code).filter(|_| code <= 14);
+        let shape = vtu::shape(code).filter(|_| code < FIRST_OF_ANY_ORDER);
         let shape =
             shape.ok_or_else(|| line.error(format_args!("the element type {code} is not supported")))?;
         if name.is_none() || matches!(shape, Shape::Polygon(_)) {
             let nodes = (0..shape.corners()).map(|_| line.index(0, 0)).collect::<Result<Vec<_>>>()?;
             soup.push_element(shape, &nodes, name);
+            soup.curved += usize::from(name.is_none() && code >= FIRST_QUADRATIC);
         }
     }
     Ok(())

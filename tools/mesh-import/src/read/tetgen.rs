@@ -61,7 +61,7 @@ impl Reader {
             line.integer(0)?;
             let corners = line.nodes(3, 0, &self.numbering)?;
             // Since version 1.5, a face of second order lists three more nodes before its marker.
-            if self.soup.curved > 0 && line.clone().skip(4, 0).is_ok() {
+            if self.soup.curved > 0 && line.words().nth(3).is_some() {
                 line.skip(3, 0)?;
             }
             let name = if markers > 0 { self.soup.numbered(line.integer(0)?) } else { None };

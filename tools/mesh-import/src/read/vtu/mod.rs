@@ -20,6 +20,9 @@ use xml::{Document, Piece};
 const PATCH_ARRAYS: [&str; 7] =
     ["gmsh:physical", "medit:ref", "su2:tag", "tetgen:ref", "CellEntityIds", "ModelFaceID", "patch"];
 
+/// The bits of `vtkGhostType` for a copy of another piece's cell, a cell that was refined, and a hidden one.
+const ABSENT: u8 = 1 | 8 | 32;
+
 const POLYGON: i64 = 7;
 const PIXEL: i64 = 8;
 const VOXEL: i64 = 11;
@@ -99,13 +102,13 @@ impl PieceReader<'_, '_> {
             nodes.len() == count && (polyhedra.is_empty() || polyhedra.len() == count),
             "its offsets are not one for each of its {count} cells"
         );
-        let ghosts = self.cell_data(&["vtkGhostType", "vtkGhostLevels"], count)?;
+        let ghosts = self.cell_data(&["vtkGhostType"], count)?;
         let has_faces =
             types.iter().any(|&code| matches!(shape(code as i64), Some(Shape::Polygon(_)) | None));
         let patches = if has_faces { self.cell_data(&PATCH_ARRAYS, count)? } else { Vec::new() };
 
-        // A ghost is a copy of a cell in another piece, or a cell that is hidden.
-        for cell in (0..count).filter(|&cell| ghosts.get(cell).is_none_or(|&ghost| ghost == 0.0)) {
+        for cell in (0..count).filter(|&cell| ghosts.get(cell).is_none_or(|&ghost| ghost as u8 & ABSENT == 0))
+        {
             let stream = if cell < polyhedra.len() { &polyhedra[cell] } else { &[] };
             let patch = patches.get(cell).map_or(0, |&patch| patch as i64);
             push_cell(&mut soup, types[cell] as i64, &nodes[cell], stream, patch)
