@@ -1,8 +1,13 @@
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+
+const EXAMPLE_OF_USE: &str = "\
+Examples:
+  polyader new travelling-vortex my-case && make -C my-case
+  polyader cdt ball.stl --size 0.1 | polyader subgrid | polyader precompute --degree 2 -o ball.ops";
 
 /// Polyhedral mesher and high-order solver for 3D compressible flow
 #[derive(Parser)]
-#[command(name = "polyader", version)]
+#[command(name = "polyader", version, after_help = EXAMPLE_OF_USE)]
 enum Command {
     Cdt(cdt::Args),
     MeshImport(mesh_import::Args),
@@ -10,11 +15,43 @@ enum Command {
     Subgrid(subgrid::Args),
     Precompute(precompute::Args),
     Init(init::Args),
-    Solve(solve::Args),
-    Postprocess(postprocess::Args),
+    Solve(Box<solve::Args>),
+    Postprocess(Box<postprocess::Args>),
     Errnorm(errnorm::Args),
     Info(info::Args),
+    New(starter::New),
+    Completions(starter::Completions),
+    Man(starter::Man),
 }
+
+/// Embeds a folder of `examples/`: the three files that each has, and any others that are named.
+macro_rules! example {
+    ($name:literal $(, $other:literal)*) => { example!($name: "README.md", "Makefile", "case.toml" $(, $other)*) };
+    ($name:literal: $($file:literal),*) => {
+        starter::Example {
+            name: $name,
+            files: &[$(($file, include_str!(concat!("../../examples/", $name, "/", $file)))),*],
+        }
+    };
+}
+
+const EXAMPLES: &[starter::Example] = &[
+    example!("travelling-vortex"),
+    example!("steady-vortex"),
+    example!("pulse", "sphere.stl"),
+    example!("stokes"),
+    example!("taylor-green"),
+    example!("manufactured"),
+    example!("viscous-shock"),
+    example!("couette"),
+    example!("riemann"),
+    example!("explosion"),
+    example!("sharp-explosion"),
+    example!("sedov"),
+    example!("mach3-sphere", "domain.stl"),
+    example!("sphere-drag", "domain.stl"),
+    example!("taylor-green-3d"),
+];
 
 fn main() -> std::process::ExitCode {
     cli::main(|command| match command {
@@ -24,9 +61,12 @@ fn main() -> std::process::ExitCode {
         Command::Subgrid(args) => subgrid::run(args),
         Command::Precompute(args) => precompute::run(args),
         Command::Init(args) => init::run(args),
-        Command::Solve(args) => solve::run(args),
-        Command::Postprocess(args) => postprocess::run(args),
+        Command::Solve(args) => solve::run(*args),
+        Command::Postprocess(args) => postprocess::run(*args),
         Command::Errnorm(args) => errnorm::run(args),
         Command::Info(args) => info::run(args),
+        Command::New(new) => new.run(EXAMPLES, include_str!("../../pipelines/stages.mk")),
+        Command::Completions(completions) => completions.run(Command::command()),
+        Command::Man(man) => man.run(Command::command()),
     })
 }

@@ -1,0 +1,18 @@
+# Observed orders of accuracy of an example that has an exact solution:
+#
+#     make convergence EXAMPLE=manufactured DEGREES='1 2' SIZES='0.2 0.1' VARIANT=lpr
+
+EXAMPLE = travelling-vortex
+VARIANT = merge
+DEGREES = 1 2 3
+SIZES = $(if $(QUICK),1.3 1,1 0.66 0.5)
+
+study = convergence
+runs = $(call series,$(EXAMPLE),$(VARIANT),$(DEGREES),$(SIZES))
+include pipelines/study.mk
+
+.DEFAULT_GOAL := orders
+.PHONY: orders
+orders: $(call each,end.state,%)
+	@$(call plot_orders,$(out)/$(EXAMPLE).png)
+	@echo 'The plot is in $(out)/$(EXAMPLE).png'
