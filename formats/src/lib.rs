@@ -14,7 +14,7 @@ mod ops;
 mod state;
 
 pub use cells::{Across, Cells, Division, Link};
-pub use container::{Format, Reader, Stored, Writer};
+pub use container::{Format, Pieces, Reader, Row, Stored, Writer};
 pub use error::Error;
 pub use grid::{Grid, Periodic, Side};
 pub use header::{Hash, Header, Kind, Stage, Value};

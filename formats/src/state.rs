@@ -1,10 +1,10 @@
 //! `.state`: a flow field.
 
 use std::collections::BTreeMap;
-use std::io::Read;
+use std::io::{self, Read, Write};
 
 use crate::error::require;
-use crate::{Error, Format, Hash, Header, Kind, Ops, Reader, Stored, Value, Writer};
+use crate::{Error, Format, Hash, Header, Kind, Ops, Pieces, Reader, Stage, Stored, Value, Writer};
 
 const RUN: &str = "run.";
 const CELL_FIELD: &str = "cell.";
@@ -95,6 +95,21 @@ impl State {
                 .collect(),
             ..Self::default()
         })
+    }
+
+    /// Starts the file of a state with so many `cells` and `nodes`, of which this one is a part. The caller
+    /// supplies the values, then each cell field, then each node field, in the order of their names.
+    pub fn write_in_pieces<W: Write>(
+        &self,
+        cells: u64,
+        nodes: u64,
+        stages: &[Stage],
+        stream: W,
+    ) -> io::Result<Pieces<W>> {
+        let mut file = Writer::new(Self::KIND, stages);
+        self.encode(&mut file);
+        file.promise(|array| if array.starts_with(CELL_FIELD) { cells } else { nodes });
+        file.start(stream)
     }
 
     /// Whether this is a state on the nodes of `ops`.

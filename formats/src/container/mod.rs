@@ -10,7 +10,7 @@ use std::path::Path;
 use bytemuck::Pod;
 
 pub use reader::Reader;
-pub use writer::Writer;
+pub use writer::{Pieces, Writer};
 
 use crate::{Error, Hash, Kind, Stage};
 
