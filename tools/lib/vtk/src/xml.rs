@@ -13,6 +13,15 @@ const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 impl Mesh {
     /// Writes a `.vtu` file. Version 1.0 has the polyhedron layout that old and new readers know.
     pub fn write_vtu(&self, stream: &mut dyn Write) -> io::Result<()> {
+        self.write_vtu_with(stream, |_| Ok(()))
+    }
+
+    /// Likewise, with further pieces that come from [`write_piece`](Self::write_piece).
+    pub fn write_vtu_with(
+        &self,
+        stream: &mut dyn Write,
+        further_pieces: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
         writeln!(stream, "{DECLARATION}")?;
         writeln!(
             stream,
@@ -23,6 +32,13 @@ impl Mesh {
             let attributes = r#"Name="TimeValue" NumberOfTuples="1""#;
             element(stream, "FieldData", |stream| numbers(stream, "Float64", attributes, &[time]))?;
         }
+        self.write_piece(stream)?;
+        further_pieces(stream)?;
+        writeln!(stream, "</UnstructuredGrid>\n</VTKFile>")
+    }
+
+    /// Writes the mesh as one of the pieces of a `.vtu` file.
+    pub fn write_piece(&self, stream: &mut dyn Write) -> io::Result<()> {
         let (points, cells) = (self.points.len(), self.cells.count());
         writeln!(stream, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
         let attributes = r#"Name="Points" NumberOfComponents="3""#;
@@ -31,7 +47,7 @@ impl Mesh {
         for (tag, arrays) in [("PointData", &self.point_data), ("CellData", &self.cell_data)] {
             element(stream, tag, |stream| arrays.iter().try_for_each(|array| write_array(stream, array)))?;
         }
-        writeln!(stream, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+        writeln!(stream, "</Piece>")
     }
 }
 
