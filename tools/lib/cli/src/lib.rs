@@ -7,6 +7,7 @@ mod progress;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use input::{Input, require_state_of};
 pub use limits::{MemoryLimit, Threads, format_bytes};
@@ -15,6 +16,9 @@ pub use progress::Progress;
 
 /// The `main` of every binary: status 0 when done, 1 for bad input or a failed run, 2 for bad usage.
 pub fn main<Args: clap::Parser>(run: impl FnOnce(Args) -> anyhow::Result<()>) -> ExitCode {
+    // With a handler, a write past `ulimit -f` fails like one to a full disk, instead of killing the stage.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     match run(Args::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
@@ -37,9 +41,18 @@ impl std::fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Drops all further notes and warnings, in a process for which another one speaks.
+pub fn silence() {
+    IS_SILENT.store(true, Ordering::Relaxed);
+}
+
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
 pub fn note(message: impl std::fmt::Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    if !IS_SILENT.load(Ordering::Relaxed) {
+        let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    }
 }
 
 /// Writes a warning to standard error.

@@ -12,6 +12,15 @@ pub struct Threads {
 }
 
 impl Threads {
+    /// Unless the user chose a number, takes only a share of the cores that so many `processes` run on.
+    pub fn among(self, processes: usize) -> Self {
+        if self.threads.is_some() || processes <= 1 || std::env::var_os("RAYON_NUM_THREADS").is_some() {
+            return self;
+        }
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads: Some((cores / processes).clamp(1, 4096) as u16) }
+    }
+
     /// Starts the thread pool and returns its size.
     pub fn start(self) -> Result<usize> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
