@@ -7,6 +7,8 @@ mod define;
 mod document;
 mod flow;
 mod gas;
+mod monitor;
+mod recording;
 mod scheme;
 mod table;
 #[cfg(test)]
@@ -19,6 +21,8 @@ use formats::{Gas, Hash};
 pub use boundary::Boundary;
 pub use define::CellSizes;
 pub use expression::{Expression, Input, Program, Scope, Scratch};
+pub use monitor::{Measure, Monitor};
+pub use recording::{Averages, Named, Placed, Recording, Times};
 pub use scheme::{ArtificialViscosity, Flux, Integration, Predictor, Scheme};
 pub use time::Time;
 
@@ -46,9 +50,10 @@ pub struct Case {
     pub source: Option<Program>,
     pub time: Time,
     pub scheme: Scheme,
+    pub recording: Recording,
     /// The names of `[define]` and the built-in ones, to compile further expressions with.
     pub scope: Scope,
-    /// Identifies all that shapes the flow. Layout, comments and the end time do not.
+    /// Identifies all that shapes the flow. Layout, comments, the end time and the recording do not.
     pub hash: Hash,
     conditions: Conditions,
 }
@@ -62,7 +67,19 @@ impl Case {
         let document = Document::decode(bytes, name)?;
         let tree = document.parse()?;
         let root = table::Table::root(&document, &tree);
-        root.allow(&["gas", "define", "exact", "initial", "source", "boundary", "time", "scheme"])?;
+        root.allow(&[
+            "gas",
+            "define",
+            "exact",
+            "initial",
+            "source",
+            "boundary",
+            "time",
+            "scheme",
+            "monitor",
+            "snapshots",
+            "averages",
+        ])?;
 
         let scope = define::read(&root.section("define")?, &root.section("gas")?, sizes)?;
         let gas = gas::read(&root.section("gas")?, &scope)?;
@@ -72,10 +89,23 @@ impl Case {
         let conditions = Conditions::read(&root.section("boundary")?, &scope, exact.as_ref())?;
         let time = Time::read(&root.section("time")?, &scope)?;
         let scheme = Scheme::read(&root.section("scheme")?, &scope)?;
+        let recording = Recording::read(&root, &scope)?;
 
         let meaning = (gas, &initial, &source, &conditions.by_patch, Time { end: None, ..time }, scheme);
         let hash = Hash::of(format!("{meaning:?}").as_bytes());
-        Ok(Self { name: name.into(), gas, exact, initial, source, time, scheme, scope, hash, conditions })
+        Ok(Self {
+            name: name.into(),
+            gas,
+            exact,
+            initial,
+            source,
+            time,
+            scheme,
+            recording,
+            scope,
+            hash,
+            conditions,
+        })
     }
 
     /// The condition on each patch. A patch without one, or a condition without a patch, is an error.

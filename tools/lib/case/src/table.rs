@@ -53,6 +53,13 @@ impl<'a> Table<'a> {
         entries.map(|(key, value)| Entry { table: self, key: key.get_ref(), at: key.span().start, value })
     }
 
+    /// As [`entries`](Self::entries), in the order of the file and not of the alphabet.
+    pub fn entries_as_written(&self) -> Vec<Entry<'_>> {
+        let mut entries: Vec<_> = self.entries().collect();
+        entries.sort_by_key(|entry| entry.at);
+        entries
+    }
+
     /// Refuses any key that is not among `keys`, or is given twice.
     pub fn allow(&self, keys: &[&str]) -> Result<()> {
         for entry in self.entries() {
@@ -160,6 +167,24 @@ impl<'a> Entry<'a> {
 
     pub fn flag(&self) -> Result<bool> {
         self.value.get_ref().as_bool().ok_or_else(|| self.error("must be true or false, without quotes"))
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.error("takes names in quotes"))
+    }
+
+    /// Reads each item of a list that is not empty. `example` shows one in the message for anything else.
+    pub fn list<T>(&self, example: &str, read: impl Fn(Entry) -> Result<T>) -> Result<Vec<T>> {
+        match self.items() {
+            items if items.is_empty() => Err(self.error(format!("must be a list such as {example}"))),
+            items => items.into_iter().map(read).collect(),
+        }
+    }
+
+    /// The items of a list; anything else has none.
+    pub fn items(&self) -> Vec<Entry<'a>> {
+        let items = self.value.get_ref().as_array().into_iter().flat_map(|items| items.iter());
+        items.map(|value| Entry { at: value.span().start, value, ..*self }).collect()
     }
 
     /// The meaning of one of several keywords.
