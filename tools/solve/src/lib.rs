@@ -1,30 +1,56 @@
-//! `solve`: advances a state in time.
+//! `solve`: advances a state in time, and records what the case asks for on the way.
+//!
+//! There is one run loop, in [`run`](mod@run). All that differs on several processes is behind [`team::Team`].
 
-use std::time::Instant;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod files;
+mod launcher;
+mod record;
+mod run;
+mod signals;
+mod start;
+mod team;
 
-use ader::{Alone, Clock, InstructionSet, Setup};
-use anyhow::{Context, Result};
-use case::{Case, CellSizes};
-use cli::{Input, MemoryLimit, Output, Progress, Threads};
-use formats::{Ops, State};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use cli::{Input, MemoryLimit, Output, Threads};
+
+const EXAMPLES: &str = "Examples:
+  solve case.toml wing.ops t0.state -o t1.state
+  solve case.toml wing.ops t0.state -o t1.state --checkpoint c.state --resume";
 
 /// Advance a state in time
 #[derive(clap::Parser)]
-#[command(name = "solve", version, after_help = "Example:\n  solve case.toml wing.ops t0.state -o t1.state")]
+#[command(name = "solve", version, after_help = EXAMPLES)]
 pub struct Args {
     /// The case file
     case: Input,
     /// The .ops file from `precompute`
     ops: Input,
-    /// The .state file to start from
+    /// The .state file to start from; it may be a checkpoint
     #[arg(default_value = "-")]
     state: Input,
     /// The .state file to write
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
     /// The time to stop at [default: `end` in the case file]
-    #[arg(long, value_name = "T")]
+    #[arg(long, value_name = "T", value_parser = not_negative, allow_negative_numbers = true)]
     end: Option<f64>,
+    /// The folder for monitors and snapshots [default: that of the output]
+    #[arg(long, value_name = "DIR")]
+    monitors: Option<PathBuf>,
+    /// Save the run to this .state file now and then, and on SIGINT or SIGTERM
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<Output>,
+    /// Seconds of wall time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "600", requires = "checkpoint")]
+    #[arg(value_parser = not_negative, allow_negative_numbers = true)]
+    checkpoint_every: f64,
+    /// Continue from the checkpoint, if there is one of this very run
+    #[arg(long, requires = "checkpoint")]
+    resume: bool,
     /// Write steps, timings and conserved totals as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<Output>,
@@ -38,50 +64,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    args.output.check_binary([&args.case, &args.ops, &args.state])?;
-    let threads = args.threads.start()?;
-    let is_wanted = |set: &InstructionSet| args.simd.as_ref().is_none_or(|name| name == set.name());
-    let simd = InstructionSet::available()
-        .into_iter()
-        .find(is_wanted)
-        .context("this processor lacks those instructions")?;
-    let ops = args.ops.read::<Ops>()?;
-    let case = Case::read(&args.case, CellSizes::of(&ops.grid))?;
-    let boundaries = case.boundaries(&ops.grid.patches, |patch| ops.grid.is_periodic(patch))?;
-    let start = args.state.read_state(&ops, &args.ops)?;
-    let end = args.end.or(case.time.end).context("no end time: set `end` under [time], or pass --end")?;
-    args.memory.check(ader::memory_estimate(&ops), "the run", "choose a coarser mesh or a lower degree")?;
-    let stages = start.followed_by(cli::stage("solve").option("end", end).input(case.hash));
-
-    let clock = Clock { time: start.time, step: start.step, ..Clock::default() };
-    let setup =
-        Setup { ops: &ops, case: &case, boundaries, peers: &Alone, values: start.content.values, clock };
-    let mut solver = ader::start(simd, setup)?;
-    let totals_start = solver.totals();
-    let (progress, began) = (Progress::new("solve", 1000), Instant::now());
-    while solver.clock().time < end {
-        solver.step(end)?;
-        let time = solver.clock().time;
-        let status = format!("t = {}, dt = {}", text::short(time, 4), text::short(solver.next_tick(), 2));
-        progress.set((1000.0 * (time - clock.time) / (end - clock.time)) as u64, status);
+    match launcher::ranks() {
+        None => run::solve(&args, &mut ader::Alone),
+        #[cfg(feature = "mpi")]
+        Some(ranks) => cluster::join(ranks, |team| run::solve(&args, team)),
+        #[cfg(not(feature = "mpi"))]
+        Some(ranks) => anyhow::bail!(
+            "`solve` was started as one of {ranks} ranks, but built without MPI, so each would do the whole run; \
+             build it with `--features mpi`, or start one process, which uses threads"
+        ),
     }
-    let (seconds, work) = (began.elapsed().as_secs_f64(), solver.work());
+}
 
-    let mut state = State::default();
-    (state.ops, state.time, state.step, state.gas) =
-        (ops.identity, solver.clock().time, solver.clock().step, case.gas);
-    solver.values(&mut state.values);
-    if case.scheme.limiter {
-        state.cell_fields.insert(
-            "troubled".into(),
-            solver.added_viscosity().iter().map(|&added| f64::from(added > 0.0)).collect(),
-        );
-    }
-    args.output.write(&state, &stages)?;
-    let report = serde_json::json!({
-        "steps": state.step - clock.step, "dofs": state.values.len(), "stepping_seconds": seconds, "threads": threads,
-        "simd": simd.name(), "totals_start": totals_start, "totals_end": solver.totals(),
-        "dof_steps": work.dof_steps, "flops": work.flops, "retries": work.retries,
-    });
-    args.report.map_or(Ok(()), |output| output.write_with(|stream| Ok(writeln!(stream, "{report}")?)))
+fn not_negative(word: &str) -> Result<f64, &'static str> {
+    text::number(word).filter(|&number| number >= 0.0).ok_or("must be a number, 0 or more")
 }

@@ -1,0 +1,102 @@
+//! A monitor's file, which grows row by row and can be taken up again where a state left it.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use crc32fast::Hasher;
+use formats::Value;
+
+use crate::files::{copy_aside, move_aside};
+use crate::start::{Notes, integer, real};
+
+pub struct Log {
+    name: String,
+    path: PathBuf,
+    /// Only the leader opens it.
+    file: Option<File>,
+    length: u64,
+    /// Of the monitor's meaning and then the file, so that a changed monitor does not add to old rows.
+    checksum: Hasher,
+}
+
+impl Log {
+    pub fn new(name: &str, path: PathBuf, meaning: &str) -> Self {
+        let mut checksum = Hasher::new();
+        checksum.update(meaning.as_bytes());
+        Self { name: name.into(), path, file: None, length: 0, checksum }
+    }
+
+    /// Goes on where `notes` say, if the file is still as they describe it, and tells whether it does.
+    pub fn open(&mut self, header: &str, notes: &Notes, is_resumed: bool) -> Result<bool> {
+        if let Some((file, length, checksum)) = self.find(notes) {
+            if !is_resumed && file.metadata().with_context(|| self.failure())?.len() > length {
+                copy_aside(&self.path)?;
+            }
+            file.set_len(length).with_context(|| self.failure())?;
+            (self.file, self.length, self.checksum) = (Some(file), length, checksum);
+            return Ok(true);
+        }
+        if self.last_time(notes).is_some() {
+            let path = self.path.display();
+            cli::warn(format_args!("{path} starts anew: the file is missing or changed, or the monitor is"));
+        }
+        move_aside(&self.path)?;
+        self.file = Some(
+            File::options().append(true).create_new(true).open(&self.path).with_context(|| self.failure())?,
+        );
+        self.append(header).map(|()| false)
+    }
+
+    /// Writes all of the rows or none.
+    pub fn append(&mut self, rows: &str) -> Result<()> {
+        let mut file = self.file.as_ref().expect("the log is open");
+        file.write_all(rows.as_bytes())
+            .inspect_err(|_| drop(file.set_len(self.length)))
+            .with_context(|| self.failure())?;
+        self.length += rows.len() as u64;
+        self.checksum.update(rows.as_bytes());
+        Ok(())
+    }
+
+    /// A state must never promise rows that a power cut could still take.
+    pub fn commit(&self, last_time: Option<f64>, notes: &mut Notes) -> Result<()> {
+        self.file.as_ref().expect("the log is open").sync_data().with_context(|| self.failure())?;
+        notes.insert(self.key("bytes"), Value::Integer(self.length));
+        notes.insert(self.key("checksum"), Value::Integer(self.checksum.clone().finalize().into()));
+        notes.extend(last_time.map(|time| (self.key("time"), Value::Real(time))));
+        Ok(())
+    }
+
+    pub fn last_time(&self, notes: &Notes) -> Option<f64> {
+        real(notes, &self.key("time"))
+    }
+
+    fn find(&self, notes: &Notes) -> Option<(File, u64, Hasher)> {
+        let (length, expected) =
+            (integer(notes, &self.key("bytes"))?, integer(notes, &self.key("checksum"))?);
+        let file = File::options().read(true).append(true).open(&self.path).ok()?;
+        file.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() >= length)?;
+        let checksum = summed((&file).take(length), self.checksum.clone()).ok()?;
+        (u64::from(checksum.clone().finalize()) == expected).then_some((file, length, checksum))
+    }
+
+    fn key(&self, what: &str) -> String {
+        format!("monitor.{}.{what}", self.name)
+    }
+
+    fn failure(&self) -> String {
+        format!("cannot write {}", self.path.display())
+    }
+}
+
+fn summed(stream: impl Read, mut checksum: Hasher) -> io::Result<Hasher> {
+    let mut stream = BufReader::new(stream);
+    while let bytes @ [_, ..] = stream.fill_buf()? {
+        checksum.update(bytes);
+        let length = bytes.len();
+        stream.consume(length);
+    }
+    Ok(checksum)
+}

@@ -1,0 +1,162 @@
+//! The rows of each kind of monitor.
+
+use std::fmt::Write;
+
+use anyhow::{Result, bail, ensure};
+use case::{Case, Expression, Named, PRIMITIVE, Placed};
+use field::{Field, Locator, Quantities, Spot};
+use formats::{Grid, Point};
+use geometry::Vec3;
+
+use super::compile;
+use super::exact_sum::ExactSum;
+use crate::team::{Part, Team};
+
+pub struct Measure {
+    /// The first line of the file.
+    pub header: String,
+    /// Differs between measures whose rows do not belong in one file.
+    pub meaning: String,
+    /// Per row: what stands between the time and the numbers.
+    labels: Vec<String>,
+    kind: Kind,
+}
+
+enum Kind {
+    /// The spots in this part, and the row of each.
+    Probes {
+        quantities: Quantities,
+        spots: Vec<Spot>,
+        rows: Vec<usize>,
+    },
+    Forces {
+        patches: Vec<usize>,
+        centre: Vec3,
+        ambient_pressure: f64,
+    },
+    Integrals(Quantities),
+}
+
+impl Measure {
+    pub fn new(measure: &case::Measure, case: &Case, team: &dyn Team, part: &Part) -> Result<Self> {
+        let columns = |values: &Named| -> String {
+            values.names.iter().map(|name| format!(",{}", text::csv_text(name))).collect()
+        };
+        let (columns, labels, formula, kind) = match measure {
+            case::Measure::Probes { points, values } => {
+                let mut expressions =
+                    PRIMITIVE.map(|name| Expression::parse(name, name).expect("a name")).to_vec();
+                expressions.extend_from_slice(&values.expressions);
+                let (quantities, formula) = compile(case, &expressions)?;
+                let (rows, spots) = locate(points, team, part)?.into_iter().unzip();
+                let labels = points
+                    .iter()
+                    .enumerate()
+                    .map(|(index, point)| format!(",{index}{}", fields(&point.value)));
+                let kind = Kind::Probes { quantities, spots, rows };
+                (format!(",probe,x,y,z,rho,u,v,w,p{}", columns(values)), labels.collect(), formula, kind)
+            }
+            &case::Measure::Forces { ref patches, centre, ambient_pressure } => {
+                let labels =
+                    patches.iter().map(|patch| format!(",{}", text::csv_text(&patch.value))).collect();
+                let patches =
+                    patches.iter().map(|patch| find_patch(patch, &part.ops.grid)).collect::<Result<_>>()?;
+                let kind = Kind::Forces { patches, centre: centre.into(), ambient_pressure };
+                (",patch,fx,fy,fz,mx,my,mz".into(), labels, format!("{centre:?} {ambient_pressure}"), kind)
+            }
+            case::Measure::Integrals(values) => {
+                let (quantities, formula) = compile(case, &values.expressions)?;
+                (columns(values), vec![String::new()], formula, Kind::Integrals(quantities))
+            }
+        };
+        Ok(Self {
+            header: format!("t{columns}\n"),
+            meaning: format!("{columns} {labels:?} {formula}"),
+            labels,
+            kind,
+        })
+    }
+
+    /// The lines of CSV for the time of `field`. Collective.
+    pub fn rows(&self, team: &dyn Team, field: &Field) -> String {
+        let numbers = match &self.kind {
+            Kind::Probes { quantities, spots, rows } => {
+                let mut numbers = vec![0.0; self.labels.len() * quantities.count()];
+                for (k, column) in field.sample(quantities, spots).into_iter().enumerate() {
+                    rows.iter()
+                        .zip(column)
+                        .for_each(|(row, value)| numbers[row * quantities.count() + k] += value);
+                }
+                team.sum(&mut numbers);
+                numbers
+            }
+            Kind::Forces { patches, centre, ambient_pressure } => {
+                let sums = patches.iter().flat_map(|&patch| load(field, patch, *centre, *ambient_pressure));
+                sums.map(|sum| sum.total(team)).collect()
+            }
+            Kind::Integrals(quantities) => {
+                integrals(field, quantities).into_iter().map(|sum| sum.total(team)).collect()
+            }
+        };
+        let mut rows = String::new();
+        for (label, numbers) in self.labels.iter().zip(numbers.chunks(numbers.len() / self.labels.len())) {
+            let _ = writeln!(rows, "{}{label}{}", text::csv_number(field.time()), fields(numbers));
+        }
+        rows
+    }
+}
+
+fn fields(numbers: &[f64]) -> String {
+    numbers.iter().map(|&number| format!(",{}", text::csv_number(number))).collect()
+}
+
+/// The points that lie in this part, by index. One between cells goes to the first of them in the file.
+fn locate(points: &[Placed<Point>], team: &dyn Team, part: &Part) -> Result<Vec<(usize, Spot)>> {
+    let locator = Locator::new(&part.ops.grid);
+    let spots: Vec<_> = points.iter().map(|point| locator.locate(point.value.into())).collect();
+    let cell = |spot: &Spot| f64::from(part.cells[spot.cell]);
+    let mut first_cells: Vec<_> =
+        spots.iter().map(|spot| spot.as_ref().map_or(f64::INFINITY, cell)).collect();
+    team.least(&mut first_cells);
+    if let Some((point, _)) = points.iter().zip(&first_cells).find(|(_, cell)| cell.is_infinite()) {
+        bail!("{}: the probe at {} is outside the mesh", point.place, geometry::place(point.value));
+    }
+    let found = spots.into_iter().enumerate().filter_map(|(index, spot)| Some((index, spot?)));
+    Ok(found.filter(|(index, spot)| cell(spot) == first_cells[*index]).collect())
+}
+
+fn find_patch(Placed { value: name, place }: &Placed<String>, grid: &Grid) -> Result<usize> {
+    let Some(patch) = grid.patches.iter().position(|patch| patch == name) else {
+        let suggestion = text::suggestion(name, grid.patches.iter().map(String::as_str));
+        bail!(
+            "{place}: there is no patch `{name}`; the mesh has `{}`{suggestion}",
+            grid.patches.join("`, `")
+        );
+    };
+    ensure!(!grid.is_periodic(patch), "{place}: `{name}` is periodic, so no force acts on it");
+    Ok(patch)
+}
+
+/// The force and the moment.
+fn load(field: &Field, patch: usize, centre: Vec3, ambient_pressure: f64) -> [ExactSum; 6] {
+    let mut sums: [ExactSum; 6] = Default::default();
+    field.visit_wall(patch, &field.wall_rule(), |wall| {
+        let force = wall.area * ((wall.pressure - ambient_pressure) * wall.normal + wall.traction);
+        let moment = (wall.point - centre).cross(&force);
+        sums.iter_mut().zip(force.iter().chain(&moment)).for_each(|(sum, &term)| sum.add(term));
+    });
+    sums
+}
+
+fn integrals(field: &Field, quantities: &Quantities) -> Vec<ExactSum> {
+    let parts = field.map_quadrature(2 * field.ops().degree + 1, quantities, |weights, columns| {
+        let mut sums = vec![ExactSum::default(); columns.len()];
+        for (sum, column) in sums.iter_mut().zip(columns) {
+            column.iter().zip(weights).for_each(|(value, weight)| sum.add(value * weight));
+        }
+        sums
+    });
+    let mut sums = vec![ExactSum::default(); quantities.count()];
+    parts.iter().for_each(|part| sums.iter_mut().zip(part).for_each(|(sum, more)| sum.merge(more)));
+    sums
+}

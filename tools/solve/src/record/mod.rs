@@ -1,0 +1,168 @@
+//! What a run records as it goes: monitors, snapshots and averages.
+//!
+//! Each keeps in the notes of a state what it needs to go on from there, and takes up an existing file only
+//! if that is the one which the notes describe.
+
+mod averages;
+mod exact_sum;
+mod log;
+mod measure;
+mod snapshots;
+mod timetable;
+
+use anyhow::{Result, ensure};
+use case::{Case, Expression, Times};
+use field::{Field, Quantities};
+use formats::{Hash, State};
+
+use crate::Args;
+use crate::start::{Lineage, Notes};
+use crate::team::{Part, Team};
+use averages::Averages;
+use log::Log;
+use measure::Measure;
+use snapshots::Snapshots;
+use timetable::Timetable;
+
+const MOST_ROWS: f64 = 1e9;
+const MOST_SNAPSHOTS: f64 = 1e5;
+
+pub struct Recorder<'a> {
+    team: &'a dyn Team,
+    part: &'a Part,
+    case: &'a Case,
+    end: f64,
+    monitors: Vec<Monitor<'a>>,
+    snapshots: Option<Snapshots<'a>>,
+    averages: Option<Averages>,
+}
+
+struct Monitor<'a> {
+    timetable: Timetable<'a>,
+    measure: Measure,
+    log: Log,
+}
+
+impl<'a> Recorder<'a> {
+    /// Finds the mistakes in the case's recording. No existing file is touched yet.
+    pub fn new(args: &Args, team: &'a dyn Team, part: &'a Part, case: &'a Case, end: f64) -> Result<Self> {
+        let timetable = |times: &'a Times, section: &str, most: f64| {
+            if let Times::Every(interval) = times {
+                let (name, count) = (&case.name, text::short(end / interval, 2));
+                ensure!(
+                    end / interval <= most,
+                    "{name}: [{section}] would record {count} times, and {most:e} is the limit; raise `every`"
+                );
+            }
+            Ok(Timetable::new(times, end))
+        };
+        let place = |name: &str| {
+            let path = args.folder().join(name);
+            team.on_leader(|| args.check_record(&path)).map(|()| path)
+        };
+        let monitor = |monitor: &'a case::Monitor| -> Result<_> {
+            let timetable = timetable(&monitor.times, &format!("monitor.{}", monitor.name), MOST_ROWS)?;
+            let measure = Measure::new(&monitor.measure, case, team, part)?;
+            let log = Log::new(&monitor.name, place(&format!("{}.csv", monitor.name))?, &measure.meaning);
+            Ok(Monitor { timetable, measure, log })
+        };
+        let snapshots = |times| -> Result<_> {
+            Ok(Snapshots::new(timetable(times, "snapshots", MOST_SNAPSHOTS)?, place("snapshots")?))
+        };
+        let recording = &case.recording;
+        Ok(Self {
+            monitors: recording.monitors.iter().map(monitor).collect::<Result<_>>()?,
+            snapshots: recording.snapshots.as_ref().map(snapshots).transpose()?,
+            averages: recording
+                .averages
+                .as_ref()
+                .map(|averages| Averages::new(averages, case))
+                .transpose()?,
+            team,
+            part,
+            case,
+            end,
+        })
+    }
+
+    /// Identifies the case with all that it records. Steps land on the times of records, so those shape the flow too.
+    pub fn case_hash(&self) -> Hash {
+        let recording = &self.case.recording;
+        let monitors = recording.monitors.iter().zip(&self.monitors);
+        let monitors: Vec<_> =
+            monitors.map(|(case, own)| (&case.name, &case.times, &own.measure.meaning)).collect();
+        let averages = self.averages.as_ref().map(|averages| averages.meaning);
+        Hash::of(format!("{:?}", (self.case.hash, monitors, &recording.snapshots, averages)).as_bytes())
+    }
+
+    /// Takes up the records that led to `state`, or starts new ones.
+    pub fn open(&mut self, state: &mut State, lineage: &Lineage, is_resumed: bool) -> Result<()> {
+        let team = self.team;
+        for Monitor { timetable, measure, log } in &mut self.monitors {
+            let goes_on = team.on_leader(|| log.open(&measure.header, &state.run, is_resumed))?;
+            timetable.last = log.last_time(&state.run).filter(|_| team.any([goes_on])[0]);
+        }
+        if let Some(snapshots) = &mut self.snapshots {
+            snapshots.open(team, &state.run, lineage, is_resumed)?;
+        }
+        if !self.averages.as_mut().is_some_and(|averages| averages.take_up(state)) {
+            state.node_fields.clear();
+        }
+        Ok(())
+    }
+
+    /// The time that the step from `now` must not pass.
+    pub fn next_stop(&self, now: f64) -> f64 {
+        let averages = self
+            .averages
+            .iter()
+            .map(|averages| averages.start)
+            .filter(|&start| timetable::is_later(start, now));
+        let next = self.timetables().filter_map(|timetable| timetable.next_after(now)).chain(averages);
+        next.filter(|&time| timetable::is_later(self.end, time)).fold(self.end, f64::min)
+    }
+
+    pub fn is_due(&self, now: f64) -> bool {
+        self.timetables().any(|timetable| timetable.is_due(now))
+            || self.averages.as_ref().is_some_and(|averages| averages.is_due(now))
+    }
+
+    /// Records what is due at the time of `state`, whose node fields are the averages.
+    pub fn record(&mut self, state: &mut State) -> Result<()> {
+        let (team, now) = (self.team, state.time);
+        if let Some(averages) = self.averages.as_mut().filter(|averages| averages.is_due(now)) {
+            averages.add(&self.part.ops, state);
+        }
+        let field = Field::of(&self.part.ops, state);
+        for monitor in self.monitors.iter_mut().filter(|monitor| monitor.timetable.is_due(now)) {
+            let rows = monitor.measure.rows(team, &field);
+            team.on_leader(|| monitor.log.append(&rows))?;
+            monitor.timetable.last = Some(now);
+        }
+        match &mut self.snapshots {
+            Some(snapshots) if snapshots.timetable.is_due(now) => snapshots.write(team, self.part, &field),
+            _ => Ok(()),
+        }
+    }
+
+    /// Notes how far the records have come, once they are safely on the disk.
+    pub fn commit(&self, notes: &mut Notes) -> Result<()> {
+        self.snapshots.iter().for_each(|snapshots| snapshots.note(notes));
+        self.averages.iter().for_each(|averages| averages.note(notes));
+        self.team.on_leader(|| {
+            self.monitors.iter().try_for_each(|monitor| monitor.log.commit(monitor.timetable.last, notes))
+        })
+    }
+
+    fn timetables(&self) -> impl Iterator<Item = &Timetable<'a>> {
+        let monitors = self.monitors.iter().map(|monitor| &monitor.timetable);
+        monitors.chain(self.snapshots.iter().map(|snapshots| &snapshots.timetable))
+    }
+}
+
+/// Compiles expressions of the flow. The text is the same for expressions that mean the same.
+fn compile(case: &Case, expressions: &[Expression]) -> Result<(Quantities, String)> {
+    let quantities = Quantities::compile(&case.scope, expressions)?;
+    let program = case.scope.compile(&Quantities::names().collect::<Vec<_>>(), expressions)?;
+    Ok((quantities, format!("{program:?}")))
+}

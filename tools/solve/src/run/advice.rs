@@ -1,0 +1,44 @@
+//! What to tell the user when a run cannot end well.
+
+use ader::{Cause, Solver};
+use anyhow::{Error, Result, anyhow, ensure};
+use case::Case;
+use cli::Output;
+
+/// Well above the longest turbulence statistics that explicit schemes gather.
+const ABSURD_STEPS: f64 = 1e7;
+
+/// Warns of a run that will hardly end, and refuses one whose step is lost in the rounding of its time.
+pub fn check_step_count(solver: &dyn Solver, end: f64) -> Result<()> {
+    let tick = solver.next_tick();
+    let steps = (end - solver.clock().time) / tick;
+    if steps > ABSURD_STEPS {
+        let message = format!(
+            "reaching t = {} would take about {} steps, because the cell near {} allows only dt = {}; \
+             check the end time and the units, or improve the mesh there",
+            text::short(end, 6),
+            text::short(steps, 2),
+            geometry::place(solver.slowest_cell()),
+            text::short(tick, 2),
+        );
+        ensure!(end + tick > end, message);
+        cli::warn(message);
+    }
+    Ok(())
+}
+
+pub fn against(cause: Cause, case: &Case) -> String {
+    let cfl = format!("lower `cfl` under [time] (now {})", case.time.cfl);
+    match cause {
+        Cause::Stalled => "Look there for a flat cell, a near vacuum, or a boundary value or source that grows without bound".into(),
+        _ if case.scheme.limiter => format!("Check the boundary values and sources, {cfl}, or refine the mesh there"),
+        _ => format!("For shocks or steep fronts set `limiter = true` under [scheme]; otherwise {cfl}, or refine the mesh there"),
+    }
+}
+
+pub fn interrupted(time: f64, checkpoint: &Output) -> Error {
+    let time = text::short(time, 6);
+    anyhow!(
+        "interrupted at t = {time}; the run is saved in {checkpoint}, and the same command with --resume continues it"
+    )
+}

@@ -1,0 +1,173 @@
+//! A run from its inputs to its outputs.
+
+mod advice;
+mod setup;
+
+use std::time::{Duration, Instant};
+
+use ader::{Failure, Setup, Solver};
+use anyhow::{Context, Result, anyhow};
+use case::Case;
+use cli::{Output, Progress};
+use formats::State;
+
+use crate::Args;
+use crate::record::Recorder;
+use crate::signals::StopRequest;
+use crate::start::{Lineage, Start};
+use crate::team::{Part, Team};
+
+/// The resolution of the progress bar.
+const BAR_STEPS: u64 = 1 << 30;
+
+pub fn solve(args: &Args, team: &mut dyn Team) -> Result<()> {
+    let stop = team.all_ok(args.checkpoint.as_ref().map(|_| StopRequest::on_signals()).transpose())?;
+    team.on_leader(|| args.check_outputs())?;
+    let threads = team.all_ok(args.threads.among(team.sharing_cores()).start())?;
+    let simd = team.all_ok(setup::instruction_set(args.simd.as_deref()))?;
+    let (part, case) = setup::read_mesh_and_case(args, team)?;
+    let (team, grid) = (&*team, &part.ops.grid);
+    let boundaries = case.boundaries(&grid.patches, |patch| grid.is_periodic(patch))?;
+    let end = args.end.or(case.time.end);
+    let end =
+        end.with_context(|| format!("{}: no end time; set `end` under [time], or pass --end", args.case))?;
+    team.all_ok(setup::check_memory(args, &part, &case))?;
+
+    let mut recorder = Recorder::new(args, team, &part, &case, end)?;
+    let Start { mut state, clock, lineage, is_resumed } =
+        Start::choose(args, team, &part, recorder.case_hash(), end)?;
+    let values = std::mem::take(&mut state.values);
+    let setup = Setup { ops: &part.ops, case: &case, boundaries, peers: team, values, clock };
+    let solver = ader::start(simd, setup).with_context(|| format!("cannot start from {}", args.state))?;
+    advice::check_step_count(&*solver, end)?;
+    recorder.open(&mut state, &lineage, is_resumed)?;
+    (state.gas, state.cell_fields) = (case.gas, Default::default());
+
+    let totals_start = solver.totals();
+    let mut run = Run {
+        args,
+        team,
+        part: &part,
+        case: &case,
+        end,
+        lineage,
+        solver,
+        recorder,
+        state,
+        stepping: Duration::ZERO,
+    };
+    run.march(&stop.unwrap_or_default())?;
+    run.finish()?;
+
+    let (steps, seconds, work) = (run.state.step - clock.step, run.stepping.as_secs_f64(), run.solver.work());
+    let own = [run.state.values.len() as u64, work.dof_steps, work.flops];
+    let [dofs, dof_steps, flops] = team.total(own.map(|count| count as f64)).map(|count| count as u64);
+    let report = serde_json::json!({
+        "steps": steps, "dofs": dofs, "stepping_seconds": seconds, "threads": threads, "ranks": team.size(),
+        "simd": simd.name(), "totals_start": totals_start, "totals_end": run.solver.totals(),
+        "dof_steps": dof_steps, "flops": flops, "retries": work.retries,
+    });
+    if let Some(output) = &args.report {
+        team.on_leader(|| output.write_with(|stream| Ok(writeln!(stream, "{report}")?)))?;
+    }
+    let (end, seconds) = (text::short(end, 6), text::short(seconds, 3));
+    cli::note(format_args!("solve: {dofs} DOFs to t = {end} in {steps} steps and {seconds} s"));
+    Ok(())
+}
+
+struct Run<'a> {
+    args: &'a Args,
+    team: &'a dyn Team,
+    part: &'a Part,
+    case: &'a Case,
+    end: f64,
+    lineage: Lineage,
+    solver: Box<dyn Solver + 'a>,
+    recorder: Recorder<'a>,
+    /// A copy of the solver's flow, as of the last [`refresh`](Self::refresh), and the averages.
+    state: State,
+    stepping: Duration,
+}
+
+impl Run<'_> {
+    fn march(&mut self, stop: &StopRequest) -> Result<()> {
+        let progress = self.team.is_leader().then(|| Progress::new("solve", BAR_STEPS));
+        let (start, mut last_checkpoint) = (self.solver.clock().time, Instant::now());
+        loop {
+            let now = self.solver.clock().time;
+            if self.recorder.is_due(now) {
+                self.refresh();
+                self.recorder.record(&mut self.state)?;
+            }
+            if now >= self.end {
+                return Ok(());
+            }
+            if let Some(checkpoint) = &self.args.checkpoint {
+                let is_due =
+                    now > start && last_checkpoint.elapsed().as_secs_f64() >= self.args.checkpoint_every;
+                let [is_stopped, is_due] = self.team.any([stop.is_raised(), is_due]);
+                if is_stopped || is_due {
+                    self.save(checkpoint, Kind::Checkpoint)?;
+                    last_checkpoint = Instant::now();
+                }
+                if is_stopped {
+                    return Err(advice::interrupted(now, checkpoint));
+                }
+            }
+            if let Some(progress) = &progress {
+                let status =
+                    format!("t = {}, dt = {}", text::short(now, 5), text::short(self.solver.next_tick(), 2));
+                progress.set((BAR_STEPS as f64 * (now - start) / (self.end - start)) as u64, status);
+            }
+            let began = Instant::now();
+            let outcome = self.solver.step(self.recorder.next_stop(now));
+            self.stepping += began.elapsed();
+            outcome.map_err(|failure| self.give_up(failure))?;
+        }
+    }
+
+    /// Writes the output. If that fails, the checkpoint may still save the run.
+    fn finish(&mut self) -> Result<()> {
+        let args = self.args;
+        self.save(&args.output, Kind::Final).inspect_err(|_| {
+            if let Some(checkpoint) = &args.checkpoint
+                && self.save(checkpoint, Kind::Checkpoint).is_ok()
+            {
+                cli::note(format_args!("solve: the final flow is saved in {checkpoint}"));
+            }
+        })
+    }
+
+    fn give_up(&mut self, failure: Failure) -> anyhow::Error {
+        let (file, time) = (self.args.last_good_file(), text::short(self.solver.clock().time, 6));
+        let saved = match self.save(&file, Kind::Checkpoint) {
+            Ok(()) => format!("The last good state, at t = {time}, is in {file}; view it with `postprocess`"),
+            Err(error) => format!("The last good state is lost: {error:#}"),
+        };
+        anyhow!("{failure}.\n{}.\n{saved}.", advice::against(failure.cause, self.case))
+    }
+
+    fn save(&mut self, output: &Output, kind: Kind) -> Result<()> {
+        self.refresh();
+        self.state.run = self.lineage.notes(self.solver.clock(), kind == Kind::Checkpoint);
+        self.recorder.commit(&mut self.state.run)?;
+        self.team.write_state(output, self.part, &self.state, &self.lineage.stages(self.end))
+    }
+
+    fn refresh(&mut self) {
+        let Self { solver, state, .. } = self;
+        (state.time, state.step) = (solver.clock().time, solver.clock().step);
+        solver.values(&mut state.values);
+        state.cell_fields.insert("stable_step".into(), solver.stable_steps().to_vec());
+        if self.case.scheme.limiter {
+            let troubled = solver.added_viscosity().iter().map(|&added| f64::from(added > 0.0));
+            state.cell_fields.insert("troubled".into(), troubled.collect());
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Checkpoint,
+    Final,
+}

@@ -1,0 +1,52 @@
+//! What is read and checked before a run starts.
+
+use ader::InstructionSet;
+use anyhow::{Context, Result};
+use case::{Case, CellSizes};
+use formats::{Lists, Ops};
+
+use crate::Args;
+use crate::team::{Part, Team};
+
+pub fn instruction_set(name: Option<&str>) -> Result<InstructionSet> {
+    let sets = InstructionSet::available();
+    let is_wanted = |set: &InstructionSet| name.is_none_or(|name| name.eq_ignore_ascii_case(set.name()));
+    sets.iter().copied().find(is_wanted).with_context(|| {
+        let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
+        format!("--simd {}: this processor has only {}", name.unwrap_or_default(), names.join(", "))
+    })
+}
+
+pub fn read_mesh_and_case(args: &Args, team: &mut dyn Team) -> Result<(Part, Case)> {
+    let text = team.broadcast(team.on_leader(|| args.case.bytes())?);
+    let parse = |sizes| Case::parse(&text, &args.case.to_string(), sizes);
+    // The case needs the mesh's cell sizes, but dividing the mesh needs this flag of the case.
+    let local_stepping =
+        parse(CellSizes { min: 0.5, max: 1.0 }).ok().is_none_or(|case| case.time.local_stepping);
+    let part = team.read_ops(&args.ops, local_stepping)?;
+
+    let own = CellSizes::of(&part.ops.grid);
+    let mut extremes = [own.min, -own.max];
+    team.least(&mut extremes);
+    let case = parse(CellSizes { min: extremes[0], max: -extremes[1] })?;
+    Ok((part, case))
+}
+
+pub fn check_memory(args: &Args, part: &Part, case: &Case) -> Result<()> {
+    let recording = &case.recording;
+    // The state's copy; each average with its last two samples; a snapshot's coordinates, fields and connectivity.
+    let per_node = 5
+        + recording.averages.as_ref().map_or(0, |averages| 3 * (5 + averages.values.names.len()))
+        + recording.snapshots.as_ref().map_or(0, |_| 25);
+    let bytes = ops_bytes(&part.ops) + size_of::<f64>() * per_node * part.node_count();
+    let cure = "choose a coarser mesh, a lower degree or more MPI ranks";
+    args.memory.check(bytes as f64 + ader::memory_estimate(&part.ops), "the run", cure)
+}
+
+fn ops_bytes(ops: &Ops) -> usize {
+    fn bytes<T>(lists: &Lists<T>) -> usize {
+        size_of_val(lists.starts()) + size_of_val(lists.items())
+    }
+    let grid = size_of_val(&ops.grid.points[..]) + bytes(&ops.grid.tets) + bytes(&ops.grid.sides);
+    grid + bytes(&ops.shape_nodes) + bytes(&ops.inverse_masses)
+}

@@ -1,0 +1,134 @@
+//! Which state a run starts from, and what a state must say of its run for that to go on.
+
+use std::collections::BTreeMap;
+
+use ader::Clock;
+use anyhow::{Result, ensure};
+use cli::Input;
+use formats::{Hash, Stage, State, Value};
+
+use crate::Args;
+use crate::team::{Part, Saved, Team};
+
+/// `State::run`.
+pub type Notes = BTreeMap<String, Value>;
+
+/// The hash of the case and its recording.
+const CASE: &str = "case";
+/// Only in a checkpoint: the identity of the state that its run started from.
+const ORIGIN: &str = "origin";
+const CAUTION: &str = "caution";
+const CALM_STEPS: &str = "calm_steps";
+
+pub struct Start {
+    pub state: State,
+    pub clock: Clock,
+    pub lineage: Lineage,
+    /// Whether the state is a checkpoint of this run, whose later records are this run's to write again.
+    pub is_resumed: bool,
+}
+
+/// What tells one run from another. Resuming does not change it, so the final file is that of an unbroken run.
+pub struct Lineage {
+    pub case: Hash,
+    pub origin: Hash,
+    /// The stages that made the origin.
+    history: Vec<Stage>,
+}
+
+impl Start {
+    /// The state that the command names or, with `--resume`, a checkpoint on the way from there to `end`.
+    pub fn choose(args: &Args, team: &dyn Team, part: &Part, case: Hash, end: f64) -> Result<Self> {
+        let named = team.read_state(&args.state, part, &args.ops)?;
+        let is_checkpoint = named.state.run.contains_key(ORIGIN);
+        let named = Self::new(named, case);
+        let time = named.clock.time;
+        ensure!(time <= end, "{} is at t = {time}, past the end time {end}; give a later --end", args.state);
+
+        let Some(checkpoint) = &args.checkpoint else { return Ok(named) };
+        let is_start = args.state.path().is_some_and(|start| checkpoint.is_at(start));
+        let path = checkpoint.path().expect("checked with the outputs");
+        let [is_start, exists] = team.any([is_start, path.is_file()]);
+        ensure!(
+            is_checkpoint || !is_start,
+            "the checkpoint {checkpoint} is also an input and would be lost; choose another name"
+        );
+        if is_start || !exists {
+            return Ok(named);
+        }
+        if !args.resume {
+            cli::note(format_args!(
+                "solve: {checkpoint} exists and will be replaced; --resume would continue from it"
+            ));
+            return Ok(named);
+        }
+        let saved = team.read_state(&Input::from(path.as_os_str().to_owned()), part, &args.ops);
+        match saved.and_then(|saved| named.continued_by(saved, end, args)) {
+            Ok(resumed) => {
+                let time = text::short(resumed.clock.time, 6);
+                cli::note(format_args!("solve: resuming from {checkpoint} at t = {time}"));
+                Ok(resumed)
+            }
+            Err(reason) => {
+                cli::note(format_args!("solve: starting afresh, not from {checkpoint}: {reason:#}"));
+                Ok(named)
+            }
+        }
+    }
+
+    fn new(Saved { state, mut stages, identity }: Saved, case: Hash) -> Self {
+        let is_same_case = hash(&state.run, CASE) == Some(case);
+        let origin = hash(&state.run, ORIGIN).filter(|_| is_same_case);
+        if origin.is_some() {
+            stages.pop();
+        }
+        let count = |key| integer(&state.run, key).filter(|_| is_same_case).unwrap_or(0);
+        let clock = Clock {
+            time: state.time,
+            step: state.step,
+            caution: count(CAUTION) as u8,
+            calm_steps: count(CALM_STEPS) as u32,
+        };
+        let lineage = Lineage { case, origin: origin.unwrap_or(identity), history: stages };
+        Self { state, clock, lineage, is_resumed: origin.is_some() }
+    }
+
+    fn continued_by(&self, saved: Saved, end: f64, args: &Args) -> Result<Self> {
+        ensure!(saved.state.run.contains_key(ORIGIN), "it is no checkpoint");
+        let later = Self::new(saved, self.lineage.case);
+        ensure!(later.is_resumed, "it is of another case than {} is now", args.case);
+        ensure!(later.lineage.origin == self.lineage.origin, "its run did not start from {}", args.state);
+        ensure!(later.clock.time >= self.clock.time, "it is older than {}", args.state);
+        ensure!(later.clock.time <= end, "it is at t = {}, past the end", text::short(later.clock.time, 6));
+        Ok(later)
+    }
+}
+
+impl Lineage {
+    pub fn stages(&self, end: f64) -> Vec<Stage> {
+        let own = cli::stage("solve").option("end", end).input(self.case).input(self.origin);
+        self.history.iter().cloned().chain([own]).collect()
+    }
+
+    pub fn notes(&self, clock: Clock, is_checkpoint: bool) -> Notes {
+        let notes = [
+            (CASE, Value::Hash(self.case)),
+            (CAUTION, Value::Integer(clock.caution.into())),
+            (CALM_STEPS, Value::Integer(clock.calm_steps.into())),
+        ];
+        let origin = is_checkpoint.then_some((ORIGIN, Value::Hash(self.origin)));
+        notes.into_iter().chain(origin).map(|(key, value)| (key.into(), value)).collect()
+    }
+}
+
+pub fn hash(notes: &Notes, key: &str) -> Option<Hash> {
+    if let Value::Hash(hash) = notes.get(key)? { Some(*hash) } else { None }
+}
+
+pub fn integer(notes: &Notes, key: &str) -> Option<u64> {
+    if let Value::Integer(integer) = notes.get(key)? { Some(*integer) } else { None }
+}
+
+pub fn real(notes: &Notes, key: &str) -> Option<f64> {
+    if let Value::Real(real) = notes.get(key)? { Some(*real) } else { None }
+}
