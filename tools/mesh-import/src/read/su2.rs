@@ -36,7 +36,7 @@ pub fn read(bytes: &[u8]) -> Result<Soup> {
             b"NELEM" => elements(&mut file, value.count(0)?, &mut zone, None)?,
             b"NMARK" => markers_left = value.count(0)?,
             // This marker lists the points that a partition exchanges.
-            b"MARKER_TAG" => marker = Some(scanner::name(value.rest())).filter(|name| name != "SEND_RECEIVE"),
+            b"MARKER_TAG" => marker = Some(tag(value.rest())).filter(|name| name != "SEND_RECEIVE"),
             b"MARKER_ELEMS" => {
                 markers_left = markers_left.saturating_sub(1);
                 match marker.take().map(|name| zone.name(&name)) {
@@ -53,6 +53,11 @@ pub fn read(bytes: &[u8]) -> Result<Soup> {
     }
     whole.append(zone)?;
     Ok(whole)
+}
+
+fn tag(line: &[u8]) -> String {
+    let comment = line.windows(2).position(|pair| pair[0].is_ascii_whitespace() && pair[1] == b'%');
+    scanner::name(&line[..comment.unwrap_or(line.len())])
 }
 
 /// A line holds a VTK cell type, the points, and perhaps an index. Gmsh also writes VTK's quadratic types.

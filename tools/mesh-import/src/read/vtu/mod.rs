@@ -141,11 +141,11 @@ impl PieceReader<'_, '_> {
         Ok(streams)
     }
 
-    /// The array `ends` tells where each list ends in the array `items`; −1 stands for an empty list.
+    /// The array `ends` tells where each list ends in the array `items`; −1 or 0 stands for an empty list.
     fn lists(&mut self, items: &str, ends: &str) -> Result<Lists<u32>> {
         let mut starts = vec![0];
         for end in self.array("Cells", ends)? {
-            starts.push(if end < 0.0 { starts[starts.len() - 1] } else { end as u64 });
+            starts.push(if end > 0.0 { end as u64 } else { starts[starts.len() - 1] });
         }
         let index = |value: f64| (value as u32 as f64 == value).then_some(value as u32);
         let indices = self.array("Cells", items)?.into_iter().map(index).collect::<Option<_>>();
