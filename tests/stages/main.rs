@@ -1,3 +1,5 @@
 //! End-to-end tests through the real binaries. They form one program, so that they link once.
 
+mod case;
+mod import;
 mod support;

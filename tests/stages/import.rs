@@ -1,0 +1,78 @@
+//! Other programs' meshes, from `mesh-import` to a flow on them.
+
+use std::fs;
+
+use crate::support::{Folder, data};
+
+const SAMPLES: &str = "\"$ROOT\"/tools/mesh-import/samples";
+const UNIFORM: &str =
+    "[exact]\nrho = 1\nu = 0.3\nv = -0.2\nw = 0.1\np = 1\n[boundary.default]\ntype = \"exact\"\n";
+
+/// Runs a uniform flow on `m.cells` for a few steps of its worst cell.
+fn assert_uniform_flow_stays(folder: &Folder, name: &str) {
+    folder.write("case.toml", UNIFORM);
+    folder.run("subgrid m.cells | precompute --degree 2 -o m.ops; init case.toml m.ops -o t0.state");
+    let end = 4.0 / folder.json("polyader info m.ops --json")["lambda"]["largest"].as_f64().unwrap();
+    folder.run(&format!("solve case.toml m.ops t0.state --end {end} -o t1.state"));
+    for (variable, norms) in
+        folder.json("errnorm case.toml m.ops t1.state --json")["errors"].as_object().unwrap()
+    {
+        assert!(norms["linf"].as_f64().unwrap() < 1e-9, "{name}: {variable} {norms}");
+    }
+}
+
+#[test]
+fn a_mixed_mesh_is_scaled_and_carries_a_flow() {
+    let folder = Folder::new();
+    for source in [format!("< {SAMPLES}/house-4-binary.msh"), format!("{SAMPLES}/house/")] {
+        folder.run(&format!("mesh-import --scale 0.5 {source} > m.cells"));
+        let info = folder.json("polyader info m.cells --json");
+        assert!((info["volume"].as_f64().unwrap() - 0.25).abs() < 1e-14);
+        assert_eq!(info["patches"], serde_json::json!(["floor", "entrée", "unnamed"]));
+        assert_uniform_flow_stays(&folder, &source);
+    }
+}
+
+#[test]
+fn no_file_of_a_mesh_is_overwritten() {
+    let folder = Folder::new();
+    folder.run(&format!("cp -r {SAMPLES}/pair.* {SAMPLES}/house ."));
+    folder.refuses("mesh-import pair.node -o pair.ele", &["also an input"]);
+    folder.refuses("mesh-import house -o house/constant/polyMesh/points", &["also an input"]);
+    folder.refuses("rm pair.ele; mesh-import pair.node -o m.cells", &["needs pair.ele"]);
+    folder.refuses("mesh-import house --max-memory 1e-9 -o m.cells", &["--max-memory"]);
+    folder.attempt("mesh-import house --scale -1 -o m.cells").code(2);
+}
+
+#[test]
+#[ignore = "needs POLYADER_DATA"]
+fn the_corpus_has_its_known_volumes_and_patches() {
+    let folder = Folder::new();
+    let manifest = fs::read_to_string(data("corpus/manifest.tsv")).unwrap();
+    let rows: Vec<Vec<_>> = manifest.lines().map(|line| line.split('\t').collect()).collect();
+    let column = |title| rows[0].iter().position(|&other| other == title).unwrap();
+    let meshes: Vec<_> = rows.iter().filter(|row| row[column("kind")].starts_with("volume")).collect();
+    assert!(!meshes.is_empty());
+    for row in meshes {
+        let (name, number) = (row[0], |title| row[column(title)].parse::<f64>().unwrap());
+        folder.run(&format!("mesh-import '{}' -o m.cells", data("corpus").join(name).display()));
+        let info = folder.json("polyader info m.cells --json");
+        assert_eq!(info["cells"].as_f64(), Some(number("triangles_or_cells")), "{name}");
+        assert!((info["volume"].as_f64().unwrap() / number("volume") - 1.0).abs() < 1e-8, "{name}");
+        assert!(
+            (info["boundary_area"].as_f64().unwrap() / number("surface_area") - 1.0).abs() < 1e-5,
+            "{name}"
+        );
+
+        let (kind, groups) =
+            row[column("notes")].split(';').next().unwrap().split_once(": ").unwrap_or_default();
+        let surfaces = groups.split(',').filter_map(|group| match kind {
+            "patches" | "markers" => Some(group),
+            _ => group.strip_prefix("2d:"),
+        });
+        for patch in surfaces {
+            assert!(info["patches"].as_array().unwrap().contains(&patch.into()), "{name} lacks {patch}");
+        }
+        assert_uniform_flow_stays(&folder, name);
+    }
+}
