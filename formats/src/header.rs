@@ -168,6 +168,8 @@ macro_rules! typed_attribute {
 impl Header {
     /// The most bytes that a header may take.
     pub(crate) const LIMIT: usize = 1 << 24;
+    /// Arrays are looked up by name one at a time, which takes quadratic time.
+    pub(crate) const MOST_ARRAYS: usize = 4096;
 
     typed_attribute!(integer, Integer, u64);
     typed_attribute!(real, Real, f64);

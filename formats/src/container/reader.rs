@@ -223,6 +223,8 @@ impl<R: Read + Seek> Reader<R> {
         ranges: impl IntoIterator<Item = Range<u64>>,
     ) -> Result<Vec<T>, Error> {
         let index = self.find::<T>(name)?;
+        // Finding the trailer shows that the rows exist, before memory is taken for them.
+        self.trailer()?;
         let (mut rows, mut block, mut loaded) = (Vec::new(), Vec::new(), None);
         for range in ranges {
             if range.start > range.end || range.end > self.header.arrays[index].rows {
@@ -297,6 +299,9 @@ fn read_preamble(stream: &mut impl Read, expected: Option<Kind>) -> Result<(Kind
 
 fn lay_out(data_start: u64, arrays: &[Array]) -> Option<Vec<Place>> {
     const LARGEST_FILE: u64 = 1 << 60;
+    if arrays.len() > Header::MOST_ARRAYS {
+        return None;
+    }
     let mut places = vec![Place { byte: data_start, block: 0 }];
     for array in arrays {
         let Place { byte, block } = *places.last()?;

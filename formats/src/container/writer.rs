@@ -65,6 +65,9 @@ impl<'a> Writer<'a> {
         if header.len() > Header::LIMIT {
             return Err(io::Error::other("names and provenance take more than the 16 MiB of a header"));
         }
+        if self.arrays.len() > Header::MOST_ARRAYS {
+            return Err(io::Error::other(format!("a file holds at most {} arrays", Header::MOST_ARRAYS)));
+        }
         let mut front = [&MAGIC[..], &self.kind.tag()].concat();
         for word in [self.kind.version(), header.len() as u32, crc32fast::hash(&header)] {
             front.extend(word.to_le_bytes());
