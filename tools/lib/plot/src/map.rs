@@ -81,7 +81,7 @@ impl Map {
         let shown = values.iter().filter(|&&value| self.value.shows(value));
         let extremes = || shown.fold([0.0; 2], |[low, high], &value| [value.min(low), value.max(high)]);
         let [low, high] = self.value.range.unwrap_or_else(extremes);
-        let (reach, balance) = (high.max(-low), if self.value.range.is_some() { 1.0 } else { 0.5 });
+        let (reach, balance) = (high.max(-low), if self.value.range.is_some() { 1.0 } else { 0.25 });
         if reach > 0.0 && high.min(-low) >= balance * reach {
             let symmetric = Axis { range: Some([-reach, reach]), ..self.value.clone() };
             (symmetric, |share| colorous::RED_BLUE.eval_continuous(1.0 - share))
