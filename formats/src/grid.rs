@@ -55,26 +55,32 @@ impl Side {
     }
 
     /// Its tetrahedron, counted within the cell.
+    #[inline]
     pub fn tet(self) -> usize {
         self.tet as usize
     }
 
     /// Which corners (0 to 3) of that tetrahedron it joins. The twin lists the same places in the same order.
+    #[inline]
     pub fn corners(self) -> [usize; 3] {
-        self.corners.map(|corner| corner as usize)
+        let [a, b, c] = self.corners;
+        [a as usize, b as usize, c as usize]
     }
 
     /// The corner of the tetrahedron that is off the triangle.
+    #[inline]
     pub fn opposite_corner(self) -> usize {
         6 - self.corners().iter().sum::<usize>()
     }
 
     /// The side that it touches, as an index into all sides of the grid. A periodic side has one.
+    #[inline]
     pub fn twin(self) -> Option<usize> {
         self.twin.try_into().ok()
     }
 
     /// Its patch, if it is on the boundary of the domain. A periodic side has one.
+    #[inline]
     pub fn patch(self) -> Option<usize> {
         self.patch.try_into().ok()
     }
@@ -87,8 +93,10 @@ impl Grid {
     }
 
     /// The coordinates of a tetrahedron's corners.
+    #[inline]
     pub fn tet_points(&self, tet: [u32; 4]) -> [Point; 4] {
-        tet.map(|point| self.points[point as usize])
+        let point = |corner: usize| self.points[tet[corner] as usize];
+        [point(0), point(1), point(2), point(3)]
     }
 
     /// The points of a side of `cell`, in the order that it shares with its twin.

@@ -12,11 +12,13 @@ pub struct Chunk {
     pub cells: Range<usize>,
     /// Whether it has a side on a cut between parts.
     pub is_outer: bool,
+    /// The values at the start of the step of the whole mesh, which stay whole in case it fails.
     pub values: Vec<Row>,
-    /// The values at the start of the step of the whole mesh, to go back to if it fails.
-    pub saved: Vec<Row>,
-    /// The volume terms of each cell's current step, which wait for the terms of its sides.
-    pub loads: Vec<Row>,
+    /// The values as they evolve in that step.
+    next: Vec<Row>,
+    /// The volume terms of a cell's step wait here for those of its sides. In the cell's first step they wait
+    /// in `next` instead, so that most cells touch two arrays and not three.
+    loads: Vec<Row>,
     pub speeds: Vec<Speeds>,
     /// The cells by kind, so that those due in a tick come first.
     pub order: Vec<(Kind, u32)>,
@@ -60,12 +62,51 @@ impl Chunk {
                 .iter()
                 .any(|link| link.cell as usize >= mesh.cell_count()),
             values: values.iter().map(|&row| physics::Conserved(row)).collect(),
-            saved: Vec::new(),
+            next: Vec::new(),
             loads: Vec::new(),
             speeds: vec![Speeds::default(); cells.len()],
             order: cells.clone().map(|cell| (Kind::default(), cell as u32)).collect(),
             failure: None,
             cells,
+        }
+    }
+
+    /// Makes room for a step of the whole mesh, once the cells are in order.
+    pub fn begin(&mut self, top: Level) {
+        self.next.resize(self.values.len(), Row::default());
+        if self.order[0].0.level < top {
+            self.loads.resize(self.values.len(), Row::default());
+        }
+    }
+
+    /// Keeps the result of a step of the whole mesh.
+    pub fn accept(&mut self) {
+        std::mem::swap(&mut self.values, &mut self.next);
+    }
+
+    /// The values that a cell's step starts from, and the place for its volume terms.
+    #[inline]
+    pub fn start_and_loads(&mut self, is_first_step: bool) -> (&[Row], &mut [Row]) {
+        if is_first_step { (&self.values, &mut self.next) } else { (&self.next, &mut self.loads) }
+    }
+
+    /// Ends a cell's step, and returns its new values.
+    #[inline]
+    pub fn update(&mut self, is_first_step: bool, nodes: Range<usize>, changes: &[Row]) -> &mut [Row] {
+        let next = &mut self.next[nodes.clone()];
+        if is_first_step {
+            next.copy_from_slice(&self.values[nodes]);
+        }
+        next.iter_mut().zip(changes).for_each(|(row, &change)| *row += change);
+        next
+    }
+
+    /// Notes a cell's new speeds, or that it has none because it is not physical.
+    #[inline]
+    pub fn record(&mut self, tick: u32, cell: usize, speeds: Option<Speeds>) {
+        match speeds {
+            Some(speeds) => self.speeds[cell - self.cells.start] = speeds,
+            None => self.fail(tick, cell, Cause::NonPhysical),
         }
     }
 

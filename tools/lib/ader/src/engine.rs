@@ -121,10 +121,10 @@ impl<'a, S: Simd> Engine<'a, S> {
     fn attempt(&mut self, schedule: Schedule, shrink: f64) -> Option<Failure> {
         let Self { kernel, scratch, chunks, traces, halo, clusters, .. } = self;
         clusters.assign(&kernel.mesh, halo, schedule, shrink);
-        chunks
-            .par_iter_mut()
-            .zip(&mut *traces)
-            .for_each(|(chunk, traces)| clusters.arrange(&kernel.mesh, chunk, traces));
+        chunks.par_iter_mut().zip(&mut *traces).for_each(|(chunk, traces)| {
+            clusters.arrange(&kernel.mesh, chunk, traces);
+            chunk.begin(schedule.top);
+        });
         halo.arrange(&mut traces[chunks.len()], &clusters.marks.levels);
         for tick in 0..schedule.ticks() {
             let now = Now { start: self.clock.time, schedule, tick, marks: &clusters.marks };
@@ -193,6 +193,7 @@ impl<S: Simd> Solver for Engine<'_, S> {
                 });
             }
             let Some(failure) = self.attempt(schedule, shrink) else {
+                self.chunks.iter_mut().for_each(Chunk::accept);
                 let clock = &mut self.clock;
                 (clock.time, clock.step) = (end, clock.step + u64::from(schedule.ticks()));
                 clock.calm_steps = (clock.calm_steps + 1) % CALM_STEPS;
@@ -200,7 +201,6 @@ impl<S: Simd> Solver for Engine<'_, S> {
                 self.survey();
                 return Ok(());
             };
-            self.chunks.iter_mut().for_each(|chunk| std::mem::swap(&mut chunk.values, &mut chunk.saved));
             self.measure();
             self.survey();
             if self.clock.caution >= MOST_CAUTION || !self.case.scheme.limiter && schedule.top == 0 {

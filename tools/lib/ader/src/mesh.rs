@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use formats::{Ops, Side};
-use geometry::{Tet, Vec3};
+use geometry::{Tet, Triangle, Vec3};
 
 /// What lies beyond a side.
 #[derive(Clone, Copy)]
@@ -13,6 +13,8 @@ pub struct Link {
     pub cell: u32,
     /// Where the twin's traces are. Those of the ghosts form one more chunk.
     pub twin: Option<SideInChunk>,
+    /// As long as the area is large. Twins have exactly opposite vectors, so what leaves one enters the other.
+    pub outward: Vec3,
 }
 
 #[derive(Clone, Copy)]
@@ -39,9 +41,14 @@ impl<'a> Mesh<'a> {
         let mut mesh =
             Self { ops, node_starts: ops.node_starts(), volumes, links: Vec::new(), chunks: chunks(ops) };
 
-        let link = |cell: usize, side: &Side| match side.twin() {
-            Some(twin) => Link { cell: grid.sides.list_of(twin) as u32, twin: Some(mesh.locate(twin)) },
-            None => Link { cell: cell as u32, twin: None },
+        let link = |cell: usize, side: &Side| {
+            let Tet([a, b, c, _]) = mesh.tet_behind(cell, *side);
+            Link {
+                cell: side.twin().map_or(cell, |twin| grid.sides.list_of(twin)) as u32,
+                twin: side.twin().map(|twin| mesh.locate(twin)),
+                outward: Triangle([a, b, c]).area_vector()
+                    * if is_counter_clockwise(*side) { 1.0 } else { -1.0 },
+            }
         };
         let mut links = Vec::with_capacity(grid.sides.items().len());
         links.extend(
@@ -49,7 +56,7 @@ impl<'a> Mesh<'a> {
         );
         for (side, ghost) in cut_sides.zip(0..) {
             let twin = Some(SideInChunk { chunk: mesh.chunks.len() as u32, side: ghost });
-            links[side] = Link { cell: grid.cell_count() as u32 + ghost, twin };
+            links[side] = Link { cell: grid.cell_count() as u32 + ghost, twin, ..links[side] };
         }
         mesh.links = links;
         mesh
@@ -119,4 +126,10 @@ fn chunks(ops: &Ops) -> Vec<Range<usize>> {
         }
     }
     chunks
+}
+
+/// As seen from outside. The corners with the opposite one are then an odd permutation.
+fn is_counter_clockwise(side: Side) -> bool {
+    let ([a, b, c], d) = (side.corners(), side.opposite_corner());
+    (a > b) ^ (a > c) ^ (a > d) ^ (b > c) ^ (b > d) ^ (c > d)
 }

@@ -38,8 +38,8 @@ impl Tet {
     pub const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 
     #[inline]
-    pub fn new(corners: [impl Into<Vec3>; 4]) -> Self {
-        Self(corners.map(Into::into))
+    pub fn new([a, b, c, d]: [impl Into<Vec3>; 4]) -> Self {
+        Self([a.into(), b.into(), c.into(), d.into()])
     }
 
     /// Positive when the edges from corner 0 are right-handed.
@@ -77,7 +77,8 @@ impl Tet {
     #[inline]
     pub fn barycentric_gradients(&self) -> [Vec3; 4] {
         let scale = -1.0 / (3.0 * self.volume());
-        [0, 1, 2, 3].map(|corner| scale * self.face(corner).area_vector())
+        let gradient = |corner| scale * self.face(corner).area_vector();
+        [gradient(0), gradient(1), gradient(2), gradient(3)]
     }
 
     /// The barycentric coordinates of a point; all are positive inside.

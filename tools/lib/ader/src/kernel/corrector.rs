@@ -18,30 +18,40 @@ impl<S: Simd> Kernel<'_, S> {
     /// Works on the cells whose step ends with this tick.
     pub fn correct(&self, now: Now, chunk: &mut Chunk, traces: &[Traces], scratch: &mut Scratch<S>) {
         let due = chunk.order.partition_point(|(kind, _)| schedule::ends(kind.level, now.tick));
-        let Scratch { members, changes, matrices, sides, faces, .. } = scratch;
+        let Scratch { members, loads, changes, matrices, sides, faces, .. } = scratch;
         let matrix = &mut room(matrices, 1, Vec::new())[0];
         let mut next = 0;
         while next < due {
             let cells = chunk.order[next..due].iter().map(|entry| entry.1 as usize);
             let length =
                 batch_length(cells.clone().map(|cell| self.crossing_count(now, cell)), Lanes::<S>::COUNT);
-            self.enrol(cells.take(length), members);
+            let nodes = self.enrol(cells.take(length), members);
             next += length;
 
+            let (loads, cells) = (room(loads, nodes, Row::default()), chunk.cells.clone());
+            for member in members.iter() {
+                let (_, waiting) = chunk.start_and_loads(now.is_first_step(now.marks.levels[member.cell]));
+                loads[member.nodes.clone()].copy_from_slice(&waiting[self.mesh.nodes(&cells, member.cell)]);
+            }
             sides.collect(self, now, chunk, members, traces);
             for crossings in sides.crossings.chunks(Lanes::<S>::COUNT) {
                 let pack = sides.load(self.simd, crossings, traces, self.trace_length(), faces);
                 self.test_side_fluxes(now, &pack, faces);
-                self.add_side_loads(&pack, faces, chunk);
+                self.add_side_loads(&pack, faces, members, loads);
             }
-            for &Member { cell, .. } in members.iter() {
-                let nodes = self.mesh.nodes(&chunk.cells, cell);
-                let changes = room(changes, nodes.len(), Row::default());
-                let scale = now.schedule.step(now.marks.levels[cell]) / self.mesh.volumes[cell];
+            for Member { cell, nodes } in members.iter().cloned() {
+                let (level, changes) = (now.marks.levels[cell], room(changes, nodes.len(), Row::default()));
                 self.mass.prepare(cell, matrix);
-                self.mass.apply(cell, matrix, scale, &chunk.loads[nodes.clone()], changes);
-                chunk.values[nodes].iter_mut().zip(changes).for_each(|(value, change)| *value += *change);
-                self.settle(now.tick, cell, chunk);
+                self.mass.apply(
+                    cell,
+                    matrix,
+                    now.schedule.step(level) / self.mesh.volumes[cell],
+                    &loads[nodes],
+                    changes,
+                );
+                let values = chunk.update(now.is_first_step(level), self.mesh.nodes(&cells, cell), changes);
+                let speeds = self.settle(cell, values);
+                chunk.record(now.tick, cell, speeds);
             }
         }
     }
@@ -182,7 +192,13 @@ impl<S: Simd> Kernel<'_, S> {
         })
     }
 
-    fn add_side_loads(&self, pack: &SidePack<S>, faces: &mut FaceScratch<S>, chunk: &mut Chunk) {
+    fn add_side_loads(
+        &self,
+        pack: &SidePack<S>,
+        faces: &mut FaceScratch<S>,
+        members: &[Member],
+        loads: &mut [Row],
+    ) {
         vectorized!(self.simd, {
             let mut lanes = &faces.face_loads;
             if self.is_viscous() {
@@ -193,7 +209,7 @@ impl<S: Simd> Kernel<'_, S> {
                 lanes = &faces.tet_loads;
             }
             for (lane, crossing) in pack.used.iter().enumerate().take(Lanes::<S>::COUNT) {
-                let loads = &mut chunk.loads[self.mesh.nodes(&chunk.cells, crossing.cell)];
+                let loads = &mut loads[members[crossing.member].nodes.clone()];
                 let in_cell = self.mesh.tet_nodes(crossing.cell, crossing.side.tet());
                 for (values, &node) in lanes.iter().zip(self.face.nodes_of(crossing.side)) {
                     loads[in_cell[node] as usize] += row(values, lane);

@@ -55,8 +55,10 @@ impl Ghosts {
             self.prescribe(kernel, now, boundary, level, alike.iter().map(|entry| &crossings[entry.2]));
             for (&(.., index), given) in alike.iter().zip(self.given.chunks(nodes)) {
                 let crossing = &mut crossings[index];
-                let (inner, n) =
-                    (traces.get(crossing.own.side as usize, 0), Vector(crossing.outward.normalize().into()));
+                let (inner, n) = (
+                    traces.get(crossing.own.side as usize, 0),
+                    Vector(crossing.link.outward.normalize().into()),
+                );
                 let outer = &mut self.rows[ghost * self.length..][..self.length];
                 let is_troubled = now.marks.added[crossing.cell] > 0.0;
                 for (node, &given) in given.iter().enumerate() {

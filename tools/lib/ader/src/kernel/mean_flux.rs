@@ -8,7 +8,7 @@ use fearless_simd::Simd;
 use super::tets::{Pack, PackedSide};
 use super::volume_flux::PackScratch;
 use super::{Kernel, Now, Scratch};
-use crate::chunk::{Chunk, Kind};
+use crate::chunk::Kind;
 use crate::lanes::{Row, Rows, row, vectorized};
 use crate::linear::character;
 use crate::reference::Samples;
@@ -17,17 +17,17 @@ use crate::time_basis::Window;
 use crate::traces::Traces;
 
 impl<S: Simd> Kernel<'_, S> {
+    /// Sets the batch's loads to its volume terms, and writes its traces, which start at `first_side`.
     pub(super) fn integrate(
         &self,
         now: Now,
         kind: Kind,
-        chunk: &mut Chunk,
+        first_side: usize,
         traces: &mut Traces,
         scratch: &mut Scratch<S>,
     ) {
         let Scratch { members, loads, tets, fields, pack: own, .. } = scratch;
         loads[..members[members.len() - 1].nodes.end].fill(Row::default());
-        let first_side = self.mesh.sides(&chunk.cells).start;
         for (index, (pack, fields)) in
             tets.packs.iter().zip(fields.chunks_exact(self.fields_per_pack())).enumerate()
         {
@@ -56,10 +56,6 @@ impl<S: Simd> Kernel<'_, S> {
                 }
             }
             tets.scatter_add(self.simd, index, &own.loads, loads);
-        }
-        for member in members {
-            chunk.loads[self.mesh.nodes(&chunk.cells, member.cell)]
-                .copy_from_slice(&loads[member.nodes.clone()]);
         }
     }
 

@@ -56,6 +56,11 @@ pub struct Now<'a> {
 }
 
 impl Now<'_> {
+    /// Whether cells of this level are in their first step since tick 0.
+    fn is_first_step(&self, level: Level) -> bool {
+        self.tick >> level == 0
+    }
+
     /// The time at `tau` of the way through the current step of this level.
     fn time(&self, level: Level, tau: f64) -> f64 {
         self.start + (f64::from(self.tick >> level) + tau) * self.schedule.step(level)

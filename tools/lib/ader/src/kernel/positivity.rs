@@ -4,7 +4,6 @@ use fearless_simd::prelude::*;
 use physics::{Lanes, Real};
 
 use super::Kernel;
-use crate::Cause;
 use crate::chunk::{Chunk, Speeds};
 use crate::lanes::{Row, Rows, rows_by_lane, vectorized};
 
@@ -19,30 +18,30 @@ struct Extremes {
     contrast: f64,
 }
 
+impl Extremes {
+    fn speeds_if_physical(&self) -> Option<Speeds> {
+        (self.contrast > 0.0).then_some(self.speeds)
+    }
+}
+
 impl<S: Simd> Kernel<'_, S> {
     /// Measures every cell as it is.
     pub fn measure(&self, chunk: &mut Chunk) {
         for cell in chunk.cells.clone() {
-            self.record(0, cell, self.extremes(&chunk.values[self.mesh.nodes(&chunk.cells, cell)]), chunk);
+            let speeds =
+                self.extremes(&chunk.values[self.mesh.nodes(&chunk.cells, cell)]).speeds_if_physical();
+            chunk.record(0, cell, speeds);
         }
     }
 
-    /// Limits and measures a cell that has just been updated.
-    pub(super) fn settle(&self, tick: u32, cell: usize, chunk: &mut Chunk) {
-        let values = &mut chunk.values[self.mesh.nodes(&chunk.cells, cell)];
+    /// Limits and measures a cell that has just been updated. `None` if it is not physical.
+    pub(super) fn settle(&self, cell: usize, values: &mut [Row]) -> Option<Speeds> {
         let mut extremes = self.extremes(values);
         if self.case.scheme.limiter && extremes.contrast < FLOOR {
             self.scale_towards_mean(cell, values);
             extremes = self.extremes(values);
         }
-        self.record(tick, cell, extremes, chunk);
-    }
-
-    fn record(&self, tick: u32, cell: usize, extremes: Extremes, chunk: &mut Chunk) {
-        chunk.speeds[cell - chunk.cells.start] = extremes.speeds;
-        if extremes.contrast.is_nan() || extremes.contrast <= 0.0 {
-            chunk.fail(tick, cell, Cause::NonPhysical);
-        }
+        extremes.speeds_if_physical()
     }
 
     /// ∫ q over a cell.

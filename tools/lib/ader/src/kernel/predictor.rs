@@ -1,5 +1,7 @@
 //! The first phase of a step: each cell's evolution, as if it had no neighbours.
 
+use std::ops::Range;
+
 use case::Predictor;
 use fearless_simd::prelude::*;
 use physics::{Lanes, Real};
@@ -20,10 +22,6 @@ const OVERRUN: f64 = 1.25;
 impl<S: Simd> Kernel<'_, S> {
     /// Works on the cells whose step starts in this tick.
     pub fn predict(&self, now: Now, chunk: &mut Chunk, traces: &mut Traces, scratch: &mut Scratch<S>) {
-        if now.tick == 0 {
-            chunk.saved.clone_from(&chunk.values);
-            chunk.loads.resize(chunk.values.len(), Row::default());
-        }
         let mut next = 0;
         while let Some(&(kind, _)) =
             chunk.order.get(next).filter(|(kind, _)| schedule::starts(kind.level, now.tick))
@@ -38,9 +36,15 @@ impl<S: Simd> Kernel<'_, S> {
             next += length;
 
             self.check_pace(now, kind, chunk, scratch);
-            self.start_from_values(now, nodes, chunk, scratch);
+            let cells = chunk.cells.clone();
+            let (values, loads) = chunk.start_and_loads(now.is_first_step(kind.level));
+            self.start_from(now, values, &cells, nodes, scratch);
             self.evolve(now, kind, nodes, scratch);
-            self.integrate(now, kind, chunk, traces, scratch);
+            self.integrate(now, kind, self.mesh.sides(&cells).start, traces, scratch);
+            for member in &scratch.members {
+                loads[self.mesh.nodes(&cells, member.cell)]
+                    .copy_from_slice(&scratch.loads[member.nodes.clone()]);
+            }
         }
     }
 
@@ -53,13 +57,19 @@ impl<S: Simd> Kernel<'_, S> {
         }
     }
 
-    fn start_from_values(&self, now: Now, nodes: usize, chunk: &Chunk, scratch: &mut Scratch<S>) {
+    fn start_from(
+        &self,
+        now: Now,
+        start: &[Row],
+        cells: &Range<usize>,
+        nodes: usize,
+        scratch: &mut Scratch<S>,
+    ) {
         let Scratch { members, changes, loads, matrices, tets, fields, .. } = scratch;
         let values = room(changes, nodes, Row::default());
         room(loads, nodes, Row::default());
         for (member, matrix) in members.iter().zip(room(matrices, members.len(), Vec::new())) {
-            values[member.nodes.clone()]
-                .copy_from_slice(&chunk.values[self.mesh.nodes(&chunk.cells, member.cell)]);
+            values[member.nodes.clone()].copy_from_slice(&start[self.mesh.nodes(cells, member.cell)]);
             self.mass.prepare(member.cell, matrix);
         }
         tets.load(self, members, &now.marks.added);

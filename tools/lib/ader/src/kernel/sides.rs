@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 use formats::Side;
-use geometry::{Tet, Triangle, Vec3};
+use geometry::Vec3;
 use physics::{Lanes, Vector};
 
 use super::ghost::Ghosts;
@@ -27,8 +27,6 @@ pub struct Crossing {
     pub ghost: usize,
     /// The interval's share of the cell's step.
     pub share: f64,
-    /// As long as the area is large. Twins get exactly opposite vectors, so what leaves one enters the other.
-    pub outward: Vec3,
 }
 
 #[derive(Default)]
@@ -93,9 +91,6 @@ impl Sides {
         for (member, &Member { cell, .. }) in members.iter().enumerate() {
             for index in mesh.ops.grid.sides.range(cell) {
                 let (side, link) = (mesh.ops.grid.sides.items()[index], mesh.links[index]);
-                let Tet([a, b, c, _]) = mesh.tet_behind(cell, side);
-                let outward =
-                    Triangle([a, b, c]).area_vector() * if is_counter_clockwise(side) { 1.0 } else { -1.0 };
                 let own = SideInChunk { chunk: chunk.index as u32, side: (index - first_side) as u32 };
                 let intervals = schedule::traces(levels[cell], levels[link.cell as usize], now.tick);
                 let share = if intervals.len() == 1 { 1.0 } else { 0.5 };
@@ -108,8 +103,14 @@ impl Sides {
                     trace,
                     ghost: 0,
                     share,
-                    outward,
                 }));
+            }
+        }
+        // The traces are scattered and far from the core. Asking for all at once lets their misses overlap.
+        for crossing in &self.crossings {
+            for at in [crossing.own].into_iter().chain(crossing.link.twin) {
+                let rows = traces[at.chunk as usize].get(at.side as usize, crossing.trace);
+                std::hint::black_box(rows.iter().fold(0, |bits, row| bits | row.0[0].to_bits()));
             }
         }
         self.ghosts.make(kernel, now, &mut self.crossings, &traces[chunk.index]);
@@ -135,7 +136,7 @@ impl Sides {
                 inner[lane] = &stored(crossing.own)[..rows];
                 outer[lane] =
                     &crossing.link.twin.map_or_else(|| self.ghosts.trace(crossing.ghost), stored)[..rows];
-                outward[lane] = crossing.outward;
+                outward[lane] = crossing.link.outward;
             }
             for (targets, sources) in [(&mut scratch.inner, inner), (&mut scratch.outer, outer)] {
                 for (node, target) in targets[..rows].iter_mut().enumerate() {
@@ -147,11 +148,4 @@ impl Sides {
             SidePack { used, lanes, normal: outward * physics::Real::recip(area), area }
         })
     }
-}
-
-/// As seen from outside. The corners with the opposite one are then an odd permutation.
-#[inline]
-fn is_counter_clockwise(side: Side) -> bool {
-    let ([a, b, c], d) = (side.corners(), side.opposite_corner());
-    (a > b) ^ (a > c) ^ (a > d) ^ (b > c) ^ (b > d) ^ (c > d)
 }
