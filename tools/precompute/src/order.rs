@@ -30,7 +30,20 @@ pub fn rearranged(mut grid: Grid) -> Grid {
         }
     }
     (grid.tets, grid.sides) = (tets, sides);
+    renumber_points(&mut grid);
     grid
+}
+
+/// Numbers the points in order of use.
+fn renumber_points(grid: &mut Grid) {
+    let old = std::mem::take(&mut grid.points);
+    let mut numbers = vec![None; old.len()];
+    for point in grid.tets.items_mut().as_flattened_mut() {
+        *point = *numbers[*point as usize].get_or_insert_with(|| {
+            grid.points.push(old[*point as usize]);
+            grid.points.len() as u32 - 1
+        });
+    }
 }
 
 /// Where a tetrahedron and three of its points have gone.

@@ -12,6 +12,9 @@ use crate::traces::Traces;
 /// Troubled cells are found once per step of the whole mesh, in which a shock may cross only this much of one.
 const SHOCK_TRAVEL: f64 = 0.5;
 
+/// Λ misses thin tetrahedra inside a cell, which √K sees. On Voronoi meshes the limit was as if Λ were up to 0.27 √K.
+const INNER_SHARE: f64 = 0.4;
+
 /// Cells per task, in the light loops over all cells.
 const TASK: usize = 1 << 13;
 
@@ -79,8 +82,8 @@ impl Clusters {
             let links = if may_diffuse { mesh.links_of(cell) } else { &[] };
             let penalty = links.iter().map(|link| penalty(link.cell as usize)).fold(0.0, f64::max);
             let stiffness = mesh.ops.step_bounds[cell].stiffness;
-            *stable =
-                cfl / (surface[cell] * (0.5 * waves[cell] + penalty) + 0.5 * diffusivities[cell] * stiffness);
+            let convection = 0.5 * waves[cell] * surface[cell].max(INNER_SHARE * stiffness.sqrt());
+            *stable = cfl / (convection + 0.5 * diffusivities[cell] * stiffness + penalty * surface[cell]);
         });
         let mut least = [self.stable.iter().copied().fold(f64::INFINITY, f64::min), self.longest];
         halo.peers.least(&mut least);
@@ -138,7 +141,8 @@ impl Clusters {
             let has_finer_neighbour = level > 0 && neighbours(cell).any(|other| other < level);
             *kind = Kind { level, is_troubled: added[cell] > 0.0, has_finer_neighbour };
         }
-        chunk.order.sort_unstable();
+        // Cells of one shape follow each other, so that their matrix stays in the cache.
+        chunk.order.sort_unstable_by_key(|&(kind, cell)| (kind, mesh.ops.cell_shapes[cell as usize], cell));
         traces.arrange(
             chunk.cells.clone().flat_map(|cell| neighbours(cell).map(move |other| other != levels[cell])),
         );

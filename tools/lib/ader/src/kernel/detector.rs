@@ -20,16 +20,10 @@ pub struct Evidence {
     least_sound_speed: f64,
 }
 
-fn tune(k: usize) -> f64 {
-    static T: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        std::env::var("TUNE")
-            .unwrap_or("0.1 0.1 0.01 0.03 2 0.5 0.0".into())
-            .split(' ')
-            .map(|x| x.parse().unwrap())
-            .collect()
-    });
-    T[k]
-}
+/// Each sign of trouble counts from the first of its values, and in full from the second.
+/// Compression is in sound speeds per cell size (Balsara's flattener); roughness is the mean relative jump.
+const COMPRESSION: [f64; 2] = [0.1, 0.4];
+const ROUGHNESS: [f64; 2] = [0.015, 0.075];
 
 impl<S: Simd> Kernel<'_, S> {
     /// Writes the values themselves as traces, for [`detect`](Self::detect).
@@ -84,7 +78,6 @@ impl<S: Simd> Kernel<'_, S> {
 
     fn examine(&self, pack: &SidePack<S>, faces: &FaceScratch<S>, evidence: &mut [Evidence]) {
         let (simd, gas) = (self.simd, self.gas);
-        let (of_velocity, of_density) = (tune(5), tune(6));
         vectorized!(simd, {
             let [mut outflow, mut jump, mut density] = [Lanes::splat(simd, 0.0); 3];
             let [mut least_density, mut least_sound_speed] = [Lanes::splat(simd, f64::INFINITY); 2];
@@ -95,8 +88,7 @@ impl<S: Simd> Kernel<'_, S> {
                     (inner.velocity.dot(pack.normal), outer.velocity.dot(pack.normal));
                 let in_pressure = ((inner.p - outer.p) / (inner.p + outer.p)).abs();
                 let in_velocity = ((inner_speed - outer_speed) / (inner_sound + outer_sound)).abs();
-                let in_density = ((inner.rho - outer.rho) / (inner.rho + outer.rho)).abs();
-                jump = jump + in_pressure.max(in_velocity * of_velocity).max(in_density * of_density);
+                jump = jump + in_pressure.max(in_velocity);
                 outflow = outflow + (inner_speed + outer_speed) * (0.5 * mean);
                 density = density + inner.rho;
                 least_density = least_density.min(inner.rho);
@@ -116,15 +108,13 @@ impl<S: Simd> Kernel<'_, S> {
     }
 
     fn viscosity_to_add(&self, cell: usize, wave_speed: f64, evidence: &Evidence) -> f64 {
-        let ramp = |value: f64, start: f64, width: f64| ((value - start) / width).clamp(0.0, 1.0);
+        let ramp = |value: f64, [start, full]: [f64; 2]| ((value - start) / (full - start)).clamp(0.0, 1.0);
         let (volume, resolution) = (self.mesh.volumes[cell], (2 * self.mesh.ops.degree + 1) as f64);
         let size = volume.cbrt();
-        // Balsara's flattener: how fast the cell is compressed, in sound speeds per cell size.
-        let compression =
-            ramp(-evidence.outflow / volume * size / evidence.least_sound_speed, tune(0), tune(1));
+        let compression = ramp(-evidence.outflow / volume * size / evidence.least_sound_speed, COMPRESSION);
         if self.adds_laplacian() {
-            let roughness = ramp(evidence.jump / evidence.area, tune(2), tune(3));
-            tune(4) * compression.max(roughness) * wave_speed * (volume / evidence.area) / resolution
+            let roughness = ramp(evidence.jump / evidence.area, ROUGHNESS);
+            2.0 * compression.max(roughness) * wave_speed * (volume / evidence.area) / resolution
         } else if compression > 0.0 {
             // The paper's rule: a mesh Reynolds number of one.
             (evidence.density / evidence.area * wave_speed * size / resolution - self.case.gas.viscosity)
