@@ -18,7 +18,7 @@ run convergence paper validation bench: build
 endif
 ifeq ($(origin YARDSTICKS),undefined)
 export YARDSTICKS := $(binaries)/yardsticks
-paper validation: build
+paper validation bench: build
 endif
 export RESULTS
 MAKEFLAGS += --no-print-directory

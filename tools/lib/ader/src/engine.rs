@@ -52,8 +52,9 @@ impl<'a, S: Simd> Engine<'a, S> {
         Setup { ops, case, boundaries, peers, values, clock }: Setup<'a>,
     ) -> Result<Self, Failure> {
         let mesh = Mesh::new(ops, peers.cuts().iter().flatten().map(|&side| side as usize));
-        let chunks = (0..mesh.chunks.len()).map(|index| Chunk::new(&mesh, index, &values)).collect();
+        let mut chunks: Vec<_> = (0..mesh.chunks.len()).map(|index| Chunk::new(&mesh, index, &values)).collect();
         drop(values);
+        chunks.par_iter_mut().for_each(|chunk| chunk.begin(0));
         let mut halo = Halo::new(&mesh, peers);
         let clusters = Clusters::new(&mesh, &mut halo);
         let kernel = Kernel::new(simd, mesh, case, boundaries);
