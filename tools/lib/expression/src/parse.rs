@@ -25,7 +25,7 @@ pub(crate) enum Term {
 impl Expression {
     /// Every message about the expression starts with its `origin`, such as a flag or a file and line.
     pub fn parse(text: &str, origin: impl Display) -> Result<Self> {
-        let respelt = |c| if c == '−' { '-' } else { c };
+        let respelt = |c| if matches!(c, '−' | '–') { '-' } else { c };
         let expression = Self { terms: Vec::new(), origin: origin.to_string() };
         let mut parser = Parser { text: text.chars().map(respelt).collect(), at: 0, depth: 0, expression };
         parser.comparison()?;
