@@ -1,6 +1,6 @@
 //! Chooses the next step of the whole mesh, and each cell's level in it.
 
-use case::Time;
+use case::{Case, Time};
 use rayon::prelude::*;
 
 use crate::chunk::{Chunk, Kind};
@@ -11,9 +11,6 @@ use crate::traces::Traces;
 
 /// Troubled cells are found once per step of the whole mesh, in which a shock may cross only this much of one.
 const SHOCK_TRAVEL: f64 = 0.5;
-
-/// Λ misses thin tetrahedra inside a cell, which √K sees. On Voronoi meshes the limit was as if Λ were up to 0.27 √K.
-const INNER_SHARE: f64 = 0.4;
 
 /// Cells per task, in the light loops over all cells.
 const TASK: usize = 1 << 13;
@@ -60,7 +57,15 @@ impl Clusters {
     }
 
     /// Finds each cell's stable step, cfl / (λΛ/2 + νK/2 + ενΛ), from the chunks' speeds.
-    pub fn assess(&mut self, mesh: &Mesh, chunks: &[Chunk], halo: &mut Halo, cfl: f64, may_diffuse: bool) {
+    pub fn assess(
+        &mut self,
+        mesh: &Mesh,
+        chunks: &[Chunk],
+        halo: &mut Halo,
+        case: &Case,
+        stiffness_share: f64,
+    ) {
+        let (cfl, may_diffuse) = (case.time.cfl, case.scheme.limiter || case.gas.viscosity > 0.0);
         self.longest = f64::INFINITY;
         for (cell, speeds) in chunks.iter().flat_map(|chunk| &chunk.speeds).enumerate() {
             self.waves[cell] = speeds.wave;
@@ -82,7 +87,7 @@ impl Clusters {
             let links = if may_diffuse { mesh.links_of(cell) } else { &[] };
             let penalty = links.iter().map(|link| penalty(link.cell as usize)).fold(0.0, f64::max);
             let stiffness = mesh.ops.step_bounds[cell].stiffness;
-            let convection = 0.5 * waves[cell] * surface[cell].max(INNER_SHARE * stiffness.sqrt());
+            let convection = 0.5 * waves[cell] * surface[cell].max(stiffness_share * stiffness.sqrt());
             *stable = cfl / (convection + 0.5 * diffusivities[cell] * stiffness + penalty * surface[cell]);
         });
         let mut least = [self.stable.iter().copied().fold(f64::INFINITY, f64::min), self.longest];

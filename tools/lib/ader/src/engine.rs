@@ -52,7 +52,8 @@ impl<'a, S: Simd> Engine<'a, S> {
         Setup { ops, case, boundaries, peers, values, clock }: Setup<'a>,
     ) -> Result<Self, Failure> {
         let mesh = Mesh::new(ops, peers.cuts().iter().flatten().map(|&side| side as usize));
-        let mut chunks: Vec<_> = (0..mesh.chunks.len()).map(|index| Chunk::new(&mesh, index, &values)).collect();
+        let mut chunks: Vec<_> =
+            (0..mesh.chunks.len()).map(|index| Chunk::new(&mesh, index, &values)).collect();
         drop(values);
         chunks.par_iter_mut().for_each(|chunk| chunk.begin(0));
         let mut halo = Halo::new(&mesh, peers);
@@ -103,13 +104,7 @@ impl<'a, S: Simd> Engine<'a, S> {
             write_and_swap_traces(now, chunks, traces, halo, |chunk, traces| kernel.expose(chunk, traces));
             chunks.par_iter_mut().for_each(|chunk| kernel.detect(now, chunk, traces, &mut scratch.mine()));
         }
-        clusters.assess(
-            &kernel.mesh,
-            chunks,
-            halo,
-            case.time.cfl,
-            case.scheme.limiter || case.gas.viscosity > 0.0,
-        );
+        clusters.assess(&kernel.mesh, chunks, halo, case, kernel.stiffness_share());
     }
 
     /// Caution costs a level each. With the limiter it also halves the step; without, that would only turn

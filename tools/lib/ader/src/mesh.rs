@@ -97,7 +97,7 @@ impl<'a> Mesh<'a> {
         &self.ops.shape_nodes[self.ops.cell_shapes[cell] as usize][tet * count..][..count]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tet(&self, cell: usize, tet: usize) -> Tet {
         Tet::new(self.ops.grid.tet_points(self.ops.grid.tets[cell][tet]))
     }

@@ -30,6 +30,8 @@ pub struct Volume {
     pub gradient: Symmetric,
     /// A flux at nodes to the means of −φ ∇·F.
     pub divergence: Symmetric,
+    /// A flux at nodes to −∇·F at nodes.
+    pub nodal_divergence: Symmetric,
     /// A flux to the means of ∇φ·F, by [`Samples`].
     pub weak_divergence: [Symmetric; 3],
     /// A source at nodes to the means of φ S.
@@ -59,6 +61,7 @@ impl Volume {
             to_points: Symmetric::new::<S>(&values, &Layout::scalars(&rule.points), &scalars),
             gradient: Symmetric::new::<S>(&gradient, &at_nodes, &scalars),
             divergence: to_nodes(&by_axis(&|slope| -rule.tested(&values) * slope), &at_nodes),
+            nodal_divergence: to_nodes(&-interleave_columns(axis_derivatives(basis, &nodes)), &at_nodes),
             weak_divergence: [
                 to_nodes(&weak_at_points, &at_points),
                 to_nodes(&weak_at_nodes, &at_nodes),

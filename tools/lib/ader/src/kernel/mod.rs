@@ -18,7 +18,7 @@ mod volume_flux;
 mod work;
 
 use basis::Lagrange;
-use case::{ArtificialViscosity, Boundary, Case, Integration};
+use case::{ArtificialViscosity, Boundary, Case, Integration, Predictor};
 use fearless_simd::Simd;
 use physics::IdealGas;
 
@@ -43,6 +43,9 @@ pub struct Kernel<'a, S: Simd> {
     mass: InverseMass<'a, S>,
     /// Whether traces carry a remainder. With one time node and no viscosity it is zero.
     has_remainder: bool,
+    /// At second order in plain inviscid flow, the predictor's one rate need not be continuous. Leaving it as it
+    /// is saves an M⁻¹ and is a little more accurate. Higher derivatives of it would blow up in thin tetrahedra.
+    is_taylor_galerkin: bool,
 }
 
 /// Where a step of the whole mesh stands.
@@ -96,6 +99,7 @@ impl<'a, S: Simd> Kernel<'a, S> {
         let basis = Lagrange::tet(mesh.ops.degree);
         let time =
             TimeBasis::new(case.scheme.predictor, case.scheme.time_order.unwrap_or(mesh.ops.degree + 1));
+        let has_remainder = time.whole.nodes.len() > 1 || case.gas.viscosity > 0.0 || case.scheme.limiter;
         Self {
             simd,
             case,
@@ -103,11 +107,21 @@ impl<'a, S: Simd> Kernel<'a, S> {
             boundaries,
             volume: Volume::new::<S>(&basis),
             face: Face::new::<S>(&basis),
-            has_remainder: time.whole.nodes.len() > 1 || case.gas.viscosity > 0.0 || case.scheme.limiter,
+            has_remainder,
+            is_taylor_galerkin: !has_remainder
+                && case.source.is_none()
+                && case.scheme.predictor == Predictor::Sweep
+                && time.stages.len() == 1,
             time,
             mass: InverseMass::new(simd, mesh.ops),
             mesh,
         }
+    }
+
+    /// Λ misses thin tetrahedra inside a cell, which √K sees, so the convective step counts Λ as at least this
+    /// share of √K. On Voronoi meshes the projected predictor needed 0.27; Taylor–Galerkin needs λ Δt √K < 2.
+    pub fn stiffness_share(&self) -> f64 {
+        if self.is_taylor_galerkin { 1.2 } else { 0.4 }
     }
 
     /// Rows per trace.

@@ -39,7 +39,10 @@ impl<S: Simd> Kernel<'_, S> {
             let cells = chunk.cells.clone();
             let (values, loads) = chunk.start_and_loads(now.is_first_step(kind.level));
             self.start_from(now, values, &cells, nodes, scratch);
-            self.evolve(now, kind, nodes, scratch);
+            match self.is_taylor_galerkin {
+                true => self.differentiate(now.schedule.step(kind.level), scratch),
+                false => self.evolve(now, kind, nodes, scratch),
+            }
             self.integrate(now, kind, self.mesh.sides(&cells).start, traces, scratch);
             for member in &scratch.members {
                 loads[self.mesh.nodes(&cells, member.cell)]
@@ -65,12 +68,11 @@ impl<S: Simd> Kernel<'_, S> {
         nodes: usize,
         scratch: &mut Scratch<S>,
     ) {
-        let Scratch { members, changes, loads, matrices, tets, fields, .. } = scratch;
+        let Scratch { members, changes, loads, tets, fields, .. } = scratch;
         let values = room(changes, nodes, Row::default());
         room(loads, nodes, Row::default());
-        for (member, matrix) in members.iter().zip(room(matrices, members.len(), Vec::new())) {
+        for member in members.iter() {
             values[member.nodes.clone()].copy_from_slice(&start[self.mesh.nodes(cells, member.cell)]);
-            self.mass.prepare(member.cell, matrix);
         }
         tets.load(self, members, &now.marks.added);
         let fields = room(fields, tets.packs.len() * self.fields_per_pack(), zero(self.simd));
@@ -86,7 +88,28 @@ impl<S: Simd> Kernel<'_, S> {
         self.volume.nodes.len() * self.field_count()
     }
 
+    /// The only rate of the Taylor–Galerkin step: −Δt ∇·F, on each tetrahedron by itself.
+    fn differentiate(&self, step: f64, Scratch { tets, fields, pack: own, .. }: &mut Scratch<S>) {
+        for (pack, fields) in tets.packs.iter().zip(fields.chunks_exact_mut(self.fields_per_pack())) {
+            self.evaluate(fields, &self.time.stages[0], &mut own.states);
+            self.convect::<false>(pack, &own.states, &mut own.fluxes);
+            self.volume.nodal_divergence.apply(self.simd, &own.fluxes, &mut own.loads, &mut own.folded);
+            let divergences = &own.loads;
+            vectorized!(self.simd, {
+                let scale = pack.volume.recip() * step;
+                for ([_, rate], &divergence) in fields.as_chunks_mut().0.iter_mut().zip(divergences) {
+                    *rate = divergence * scale;
+                }
+            })
+        }
+    }
+
+    /// Computes each stage's rate, projected on the cell's continuous space.
     fn evolve(&self, now: Now, kind: Kind, nodes: usize, scratch: &mut Scratch<S>) {
+        let Scratch { members, matrices, .. } = scratch;
+        for (member, matrix) in members.iter().zip(room(matrices, members.len(), Vec::new())) {
+            self.mass.prepare(member.cell, matrix);
+        }
         let iterates = self.case.scheme.predictor == Predictor::Iterate;
         for _ in 0..if iterates { MOST_PASSES } else { 1 } {
             let mut has_settled = true;
