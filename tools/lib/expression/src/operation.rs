@@ -25,7 +25,7 @@ macro_rules! operations {
             /// As [`apply`](Self::apply), with the choice of operation outside the loop.
             pub fn apply_each(self, [a, b, c]: [Input; 3], results: &mut [f64]) {
                 match self {
-                    $(Self::$name => map(a, b, results, |$a, $b| $result),)*
+                    $(Self::$name => map(a, b, results, #[inline(always)] |$a, $b| $result),)*
                     Self::If => for (k, result) in results.iter_mut().enumerate() {
                         *result = self.apply([a.at(k), b.at(k), c.at(k)]);
                     },
@@ -90,12 +90,25 @@ pub const FUNCTIONS: [(&str, Operation, usize); 19] = [
     ("if", Operation::If, 3),
 ];
 
+/// Plain loops, because a call that is left out of line inside `for_each` keeps them from vectorising.
 #[inline(always)]
 fn map(a: Input, b: Input, results: &mut [f64], f: impl Fn(f64, f64) -> f64) {
     match (a, b) {
-        (Each(a), Each(b)) => results.iter_mut().zip(a).zip(b).for_each(|((y, &a), &b)| *y = f(a, b)),
-        (Each(a), Same(b)) => results.iter_mut().zip(a).for_each(|(y, &a)| *y = f(a, b)),
-        (Same(a), Each(b)) => results.iter_mut().zip(b).for_each(|(y, &b)| *y = f(a, b)),
+        (Each(a), Each(b)) => {
+            for ((y, &a), &b) in results.iter_mut().zip(a).zip(b) {
+                *y = f(a, b);
+            }
+        }
+        (Each(a), Same(b)) => {
+            for (y, &a) in results.iter_mut().zip(a) {
+                *y = f(a, b);
+            }
+        }
+        (Same(a), Each(b)) => {
+            for (y, &b) in results.iter_mut().zip(b) {
+                *y = f(a, b);
+            }
+        }
         (Same(a), Same(b)) => results.fill(f(a, b)),
     }
 }
