@@ -36,7 +36,9 @@ class Reader(StageTest):
 
     def test_it_agrees_with_postprocess(self):
         for n in self.degrees:
-            ours = self.table(f"postprocess {n}.ops {n}.state --format csv -y rho_u -y rho_v -y rho_w -y rho_e")
+            ours = self.table(
+                f"postprocess {n}.ops {n}.state --format csv -y rho_u -y rho_v -y rho_w -y rho_e"
+            )
             theirs = self.table(f"'{sys.executable}' '{READER}' {n}.ops {n}.state")
             for name in theirs.dtype.names:
                 assert_allclose(theirs[name], ours[name], rtol=0, atol=1e-12)

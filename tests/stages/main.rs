@@ -2,4 +2,5 @@
 
 mod case;
 mod import;
+mod results;
 mod support;

@@ -70,7 +70,7 @@ pub struct Selection {
     #[arg(long, group = "part")]
     pub wall: bool,
     /// Force, moment and heat flow, one row per patch
-    #[arg(long, group = "part")]
+    #[arg(long, group = "part", conflicts_with = "fields")]
     pub forces: bool,
     /// Limit --wall or --forces to this patch; alone, it means --wall. Repeatable
     #[arg(long, value_name = "NAME", conflicts_with_all = ["points", "line", "slice", "integrals"])]

@@ -26,7 +26,7 @@ fn cube(degree: usize) -> Ops {
     (ops.degree, ops.reference_nodes, ops.cell_shapes) =
         (degree, Ops::reference_nodes_of(degree), vec![0; 6]);
     let count = ops.reference_nodes.len();
-    ops.shape_nodes = Lists::from_iter([0..count as u32]);
+    ops.shape_nodes = Lists::from_iter([Vec::from_iter(0..count as u32)]);
     ops.inverse_masses = Lists::from_iter([vec![0.0; count * (count + 1) / 2]]);
     ops
 }

@@ -46,10 +46,14 @@ impl<'a> Table<'a> {
     fn with_separator(lines: &[Line<'a>], last: &Line, separator: Separator) -> Result<Self> {
         let (numbers, words) = separator.census(last.text);
         ensure!(numbers > 0, "line {} holds no number that can be read", last.number);
-        // One bad field does not turn a line of data into a title.
+        // Bad fields do not turn a line of data into a title, to be dropped in silence.
         let is_data = |line: &Line| {
             let census = [separator, Separator::of(line.text)].map(|separator| separator.census(line.text));
-            !line.is_comment && census.iter().any(|census| 2 * census.0 >= numbers && census.1 <= words + 1)
+            let starts_as_row =
+                matches!(separator.split(line.text)[..], [first, _, ..] if number(first).is_some());
+            let is_mostly_numbers =
+                census.iter().any(|census| 2 * census.0 >= numbers && census.1 <= words + 1);
+            !line.is_comment && (is_mostly_numbers || starts_as_row && separator != Separator::Space)
         };
         let (above, data) = lines.split_at(lines.iter().position(is_data).unwrap_or_default());
         let data = || data.iter().filter(|line| !line.is_comment);

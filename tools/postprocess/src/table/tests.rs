@@ -47,6 +47,7 @@ fn doubtful_lists_are_refused_with_the_cause() {
         ("1,2,3\n4,5\n", "line 2 has 2 fields"),
         ("1;2;3\n4,5,6\n", "line 1 has 1 fields"),
         ("1,2,oops\n4,5,6\n", "line 1: z is `oops`"),
+        ("1,a,b\n4,5,6\n", "line 1: y is `a`"),
         ("1,2,3\n4,nan,6\n", "line 2: y is `nan`"),
         ("1,2,3\n4,,6\n", "line 2: y is ``"),
         ("1,000;2.5;3\n", "decimal comma"),
