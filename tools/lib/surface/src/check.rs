@@ -198,3 +198,57 @@ impl Partition {
         self.0[a.max(b) as usize] = a.min(b);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shapes::{ball, brick};
+
+    fn faults(surface: &Surface) -> Vec<(Kind, usize)> {
+        surface
+            .check()
+            .err()
+            .iter()
+            .flat_map(|defects| &defects.findings)
+            .map(|f| (f.kind, f.count))
+            .collect()
+    }
+
+    #[test]
+    fn each_fault_is_told_apart() {
+        let cube = || brick([1.0; 3]);
+        assert_eq!(faults(&cube().with(cube(), [1.0 + 1e-9, 0.0, 0.0])), []);
+        assert_eq!(faults(&cube().with(cube(), [1.0, 1.0, 0.0])), [(Kind::NonManifold, 1)]);
+        assert_eq!(faults(&cube().with(cube(), [1.0, 1.0, 1.0])), [(Kind::Pinched, 1)]);
+        for shift in [[0.3, 0.4, 0.5], [1.0, 0.4, 0.5]] {
+            assert!(matches!(faults(&cube().with(cube(), shift))[..], [(Kind::Crossing, _)]));
+        }
+        let mut open = cube();
+        open.triangles.pop();
+        assert_eq!(faults(&open), [(Kind::Open, 3)]);
+        let mut flat = cube();
+        flat.points[2] = Vec3::new(0.5, 0.5, 0.0);
+        assert_eq!(faults(&flat)[0], (Kind::ZeroArea, 1));
+        assert!(Surface::default().check().unwrap_err().to_string().contains("no triangle"));
+    }
+
+    #[test]
+    fn the_message_has_the_count_and_the_place() {
+        let message = brick([1.0; 3]).with(brick([1.0; 3]), [1.0, 1.0, 0.0]).check().unwrap_err().to_string();
+        assert!(message.contains("1 non-manifold edge, at (1, 1, 0.5)"), "{message}");
+    }
+
+    #[test]
+    fn welding_closes_a_soup_at_any_scale_and_place() {
+        for (scale, offset) in [(1e-6, 0.0), (1.0, 0.0), (1e9, 0.0), (100.0, 1e9)] {
+            let ball = ball(scale, 12).mapped(|point| point.add_scalar(offset));
+            let corners = ball.indices().flat_map(|index| ball.triangle(index).0);
+            let points =
+                corners.zip([0.0, 1e-16, -1e-16, 0.0].iter().cycle()).map(|(p, e)| p.add_scalar(e * scale));
+            let triangles = ball.indices().map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
+            let mut soup = Surface { points: points.collect(), triangles, ..ball.clone() };
+            soup.weld();
+            assert_eq!((soup.points.len(), faults(&soup)), (ball.points.len(), vec![]));
+        }
+    }
+}

@@ -5,6 +5,8 @@ mod crossing;
 
 mod read;
 mod remesh;
+#[cfg(test)]
+mod shapes;
 mod size_field;
 mod solid;
 mod surface;

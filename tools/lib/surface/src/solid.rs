@@ -118,3 +118,18 @@ impl Solid {
         (0..self.twins.len() as u32).filter(|&side| side < self.twins[side as usize])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::shapes::brick;
+
+    #[test]
+    fn an_island_in_a_cavity_counts_whatever_the_winding() {
+        let mut nest = brick([5.0; 3]).with(brick([3.0; 3]), [1.0; 3]).with(brick([1.0; 3]), [2.0; 3]);
+        nest = nest.with(brick([2.0; 3]), [6.0, 0.0, 0.0]);
+        for period in 1..6 {
+            nest.triangles.iter_mut().step_by(period).for_each(|corners| corners.swap(0, 1));
+            assert!((nest.volume() - (125.0 - 27.0 + 1.0 + 8.0)).abs() < 1e-12);
+        }
+    }
+}

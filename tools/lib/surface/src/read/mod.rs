@@ -5,6 +5,8 @@ mod off;
 mod ply;
 mod polygon;
 mod stl;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
@@ -42,11 +44,7 @@ fn parse(bytes: &[u8], extension: &str, builder: &mut Builder) -> Result<()> {
         "it is compressed; unpack it first"
     );
     if !text::is_wide(bytes) && bytes.iter().take(1000).any(|&byte| byte == 0) {
-        ensure!(
-            extension == "stl" || extension.is_empty(),
-            "it is neither text nor a binary STL or PLY file"
-        );
-        return stl::parse_binary(bytes, builder);
+        return stl::parse_binary(bytes, builder).context("it is neither text nor a binary PLY file");
     }
     let text = text::decode(bytes)?;
     let Some((_, first_line)) = lines(&text).next() else { bail!("it is empty") };
@@ -58,7 +56,9 @@ fn parse(bytes: &[u8], extension: &str, builder: &mut Builder) -> Result<()> {
         ("version", _) if first_line.contains("git-lfs") => {
             bail!("it is a Git LFS pointer; fetch the file with `git lfs pull`")
         }
-        ("v" | "o" | "g" | "mtllib", _) | (_, "obj") => obj::parse(&text, builder),
+        ("v" | "vn" | "vt" | "o" | "g" | "s" | "mtllib" | "usemtl", _) | (_, "obj") => {
+            obj::parse(&text, builder)
+        }
         (_, "off") => off::parse(&text, builder),
         (_, "stl") => stl::parse_text(&text, builder),
         _ => bail!(

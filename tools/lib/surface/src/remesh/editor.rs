@@ -225,10 +225,8 @@ impl<'a> Editor<'a> {
             let (face, foot) = self.nearest_in_patch(&witness);
             witness.distance = (foot - witness.point).norm();
             if witness.distance > witness.allowance.max(self.rounding(face)) {
-                // Some slack, so that the next small step need not be measured against the gap again.
-                let ample = 1.3 * witness.distance;
                 witness.allowance =
-                    leeway.map_or(witness.distance, |leeway| self.allowance(face, foot, ample, leeway));
+                    leeway.map_or(witness.distance, |leeway| self.allowance(face, foot, &witness, leeway));
                 if witness.distance > witness.allowance {
                     return false;
                 }
@@ -263,8 +261,16 @@ impl<'a> Editor<'a> {
         quick.or_else(nearest).expect("an edit leaves a face")
     }
 
-    /// How far the surface may stray at this point of a face, up to `ample`.
-    fn allowance(&self, face: u32, foot: Vec3, ample: f64, leeway: Leeway) -> f64 {
+    /// How far a witness may be from this point of a face.
+    fn allowance(&self, face: u32, foot: Vec3, witness: &Witness, leeway: Leeway) -> f64 {
+        // Some slack, so that the next small step need not be measured against the gap again.
+        let ample = 1.3 * witness.distance;
+        // A crease is left along one of its faces, and away from the other.
+        let creases = (3 * face..3 * face + 3).filter(|&side| witness.on_crease && self.mesh.is_sharp(side));
+        let offset = |face: u32| (witness.point - foot).dot(&self.mesh.face(face).normal).abs();
+        let face = creases
+            .map(|side| self.mesh.twin(side) / 3)
+            .fold(face, |a, b| if offset(b) > offset(a) { b } else { a });
         let Face { corners, normal, .. } = *self.mesh.face(face);
         let scale =
             corners.iter().map(|&corner| self.mesh.vertex(corner).scale()).fold(f64::INFINITY, f64::min);

@@ -11,6 +11,8 @@ mod release;
 mod renumber;
 mod sizing;
 mod sweeps;
+#[cfg(test)]
+mod tests;
 mod widen;
 
 use anyhow::{Result, bail};
@@ -53,6 +55,9 @@ pub struct Remeshed {
 
 /// Remeshes a surface that has passed [`Surface::check`].
 pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
+    // No edge is longer than this, and the search distances follow the size.
+    let (diagonal, asked) = (surface.bounds().diagonal(), options.size);
+    let options = &Options { size: &|point| asked(point).min(2.0 * diagonal), ..*options };
     let original = Original::new(surface, options);
     // Testing every edit for crossings is slow and seldom needed, so the first try goes without.
     let mut editor = Editor::new(&original, options, false);

@@ -16,7 +16,7 @@ pub const TINY: f64 = 0.12;
 pub const ORDINARY: Leeway =
     Leeway { shape_share: 0.5, shape: 0.3, flatness: 1.5, stray: 0.04, stray_gap_share: 0.05, incircle: 0.0 };
 pub const FOR_TINY: Leeway =
-    Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1, stray_gap_share: 0.15, incircle: 0.0 };
+    Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1, stray_gap_share: 0.1, incircle: 0.0 };
 const FOR_SLIDE: Leeway = Leeway { shape_share: 1.0, shape: 0.7, ..ORDINARY };
 
 /// How firmly a vertex is held.

@@ -71,12 +71,14 @@ impl Editor<'_> {
         }
     }
 
-    /// Sets the sizes afresh, at most halving them, and tells whether they have stopped falling.
+    /// Sets the sizes afresh, and tells whether they have stopped falling. A narrow face only halves the size
+    /// at a time, since it may yet go away.
     pub fn adapt_sizes(&mut self) -> bool {
         if self.options.keep_surface {
             return true;
         }
-        let mut sizes: Vec<f64> = self.mesh.vertices.iter().map(|vertex| vertex.ceiling).collect();
+        let mut sizes: Vec<f64> =
+            self.mesh.vertices.iter().map(|vertex| vertex.ceiling.min(vertex.wanted)).collect();
         for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < 0.8) {
             let base = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
             let wanted = self.mesh.vertex(self.mesh.face(face).corners[0]).wanted;
@@ -86,13 +88,11 @@ impl Editor<'_> {
                 // Not at the far tip of a needle.
                 if self.mesh.length(side).min(self.mesh.length(previous(side))) < 0.7 * base {
                     let corner = self.mesh.start(side);
-                    let size = (FACE_ASPECT * height).max(FINEST * self.mesh.vertex(corner).scale());
+                    let vertex = self.mesh.vertex(corner);
+                    let size = (FACE_ASPECT * height).max(FINEST * vertex.scale()).max(0.5 * vertex.size);
                     sizes[corner as usize] = sizes[corner as usize].min(size);
                 }
             }
-        }
-        for (size, vertex) in sizes.iter_mut().zip(&self.mesh.vertices) {
-            *size = size.min(vertex.wanted).max(0.5 * vertex.size);
         }
         self.grade(&mut sizes);
         self.clock += 1;

@@ -50,9 +50,9 @@ impl Editor<'_> {
             self.flip_all(seen);
             self.relax_all(seen);
             let has_settled = self.adapt_sizes();
-            self.split_long()?;
+            let longest = self.split_long()?;
             self.flip_all(seen);
-            if has_settled {
+            if has_settled && longest < 2.0 {
                 break;
             }
         }
