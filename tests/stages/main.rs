@@ -4,3 +4,4 @@ mod case;
 mod import;
 mod results;
 mod support;
+mod surfaces;

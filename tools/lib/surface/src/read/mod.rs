@@ -24,7 +24,7 @@ const MAX_POLYGON_CORNERS: usize = 20_000;
 /// patch named after the stem of `file_name`, which also heads every error.
 pub fn read(bytes: &[u8], file_name: &str) -> Result<Surface> {
     let path = Path::new(file_name);
-    let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|&stem| stem != "-");
+    let stem = path.file_stem().and_then(|stem| stem.to_str());
     let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
     let mut builder = Builder::new(stem.unwrap_or("surface"));
     parse(bytes, &extension.to_lowercase(), &mut builder)

@@ -4,7 +4,7 @@
 use geometry::Vec3;
 
 use super::Options;
-use super::mesh::{Face, Mesh, Vertex};
+use super::mesh::{Face, Mesh, NONE, Vertex};
 use super::obstacles::Obstacles;
 use super::original::{Original, Spot};
 use super::plane::{foot, incircle_diameter, on_segment};
@@ -85,7 +85,7 @@ impl<'a> Editor<'a> {
         let surface = &solid.surface;
         let mut vertices: Vec<Vertex> = (0..sizes.len())
             .map(|k| Vertex {
-                side: super::mesh::NONE,
+                side: NONE,
                 facet: 0,
                 wanted: sizes[k],
                 size: sizes[k],
@@ -271,9 +271,7 @@ impl<'a> Editor<'a> {
         let face = creases
             .map(|side| self.mesh.twin(side) / 3)
             .fold(face, |a, b| if offset(b) > offset(a) { b } else { a });
-        let Face { corners, normal, .. } = *self.mesh.face(face);
-        let scale =
-            corners.iter().map(|&corner| self.mesh.vertex(corner).scale()).fold(f64::INFINITY, f64::min);
+        let (normal, scale) = (self.mesh.face(face).normal, self.mesh.scale(face));
         let width = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(scale, f64::min);
         // Each is a distance, and the share of the gap to the sheet opposite that it may take.
         let limits = [(SAG * width, GAP_SHARE), (leeway.stray * scale, leeway.stray_gap_share)];

@@ -103,6 +103,15 @@ impl Mesh {
         Triangle([self.point(a), self.point(b), self.point(c)])
     }
 
+    /// The least scale at the corners of a face.
+    pub fn scale(&self, face: u32) -> f64 {
+        self.face(face)
+            .corners
+            .iter()
+            .map(|&corner| self.vertex(corner).scale())
+            .fold(f64::INFINITY, f64::min)
+    }
+
     pub fn live_faces(&self) -> impl Iterator<Item = u32> {
         (0..self.faces.len() as u32).filter(|&face| self.face(face).is_alive())
     }

@@ -15,7 +15,7 @@ mod sweeps;
 mod tests;
 mod widen;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use geometry::{BoxTree, Vec3};
 
 use crate::Surface;
@@ -53,25 +53,29 @@ pub struct Remeshed {
     pub(crate) refined: Vec<u32>,
 }
 
-/// Remeshes a surface that has passed [`Surface::check`].
+/// Remeshes a surface that has passed [`Surface::check`]. One whose volume cannot be held is only split.
 pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
     // No edge is longer than this, and the search distances follow the size.
     let (diagonal, asked) = (surface.bounds().diagonal(), options.size);
     let options = &Options { size: &|point| asked(point).min(2.0 * diagonal), ..*options };
     let original = Original::new(surface, options);
     // Testing every edit for crossings is slow and seldom needed, so the first try goes without.
-    let mut editor = Editor::new(&original, options, false);
-    let mut remeshed = editor.run()?;
-    let mut tree = remeshed.surface.tree();
-    if crosses_itself(&remeshed.surface, &tree) {
-        editor = Editor::new(&original, options, true);
-        remeshed = editor.run()?;
-        tree = remeshed.surface.tree();
+    for avoids_crossings in [false, true] {
+        let mut editor = Editor::new(&original, options, avoids_crossings);
+        let Some(mut remeshed) = editor.run()? else { break };
+        let tree = remeshed.surface.tree();
+        if avoids_crossings || !crosses_itself(&remeshed.surface, &tree) {
+            if !options.keep_surface {
+                remeshed.largest_move = editor.largest_move(&remeshed.surface, &tree);
+            }
+            return Ok(remeshed);
+        }
     }
-    if !options.keep_surface {
-        remeshed.largest_move = editor.largest_move(&remeshed.surface, &tree);
-    }
-    Ok(remeshed)
+    ensure!(
+        !options.keep_surface,
+        "the surface is too thin beside its coordinates for its volume to be held"
+    );
+    remesh(surface, &Options { keep_surface: true, ..*options })
 }
 
 /// About how many triangles the size asks for, before any refinement at small features.
@@ -102,7 +106,8 @@ fn crosses_itself(surface: &Surface, tree: &BoxTree) -> bool {
 }
 
 impl Editor<'_> {
-    fn run(&mut self) -> Result<Remeshed> {
+    /// Gives nothing if the volume cannot be held.
+    fn run(&mut self) -> Result<Option<Remeshed>> {
         let given = &self.original.solid.surface;
         let volume = given.signed_volume(given.indices());
         let allowed = VOLUME_TOLERANCE * self.options.box_volume.map_or(volume, |whole| whole - volume).abs();
@@ -112,11 +117,11 @@ impl Editor<'_> {
             let remeshed = self.result();
             let loss = volume - remeshed.surface.signed_volume(remeshed.surface.indices());
             if loss.abs() <= allowed {
-                return Ok(remeshed);
+                return Ok(Some(remeshed));
             }
             self.reduce_sag(loss.signum(), 0.75 * allowed / loss.abs());
         }
-        bail!("remeshing changes the enclosed volume too much; give a smaller size, or keep the surface")
+        Ok(None)
     }
 
     fn result(&mut self) -> Remeshed {

@@ -166,7 +166,7 @@ fn close_sheets_never_cross() {
         // The search for crossings is seldom needed, so it is forced here.
         let options = options(&|_| 0.3);
         let original = Original::new(&given, &options);
-        Editor::new(&original, &options, true).run().unwrap().surface.check().unwrap();
+        Editor::new(&original, &options, true).run().unwrap().unwrap().surface.check().unwrap();
     }
 }
 
@@ -181,8 +181,7 @@ fn an_edit_that_would_cross_the_surface_is_undone() {
         let (data, point) = (*editor.mesh.vertex(vertex), Vec3::new(x, 0.9, 0.9));
         editor.select_star(vertex);
         assert_eq!(editor.attempt(None, &[], |mesh| mesh.place(vertex, point, data)), is_allowed);
-        editor.result().surface.check().unwrap();
-        editor = Editor::new(&original, &options, true);
+        assert_eq!(editor.mesh.point(vertex) == point, is_allowed);
     }
 }
 

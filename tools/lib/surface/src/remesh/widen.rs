@@ -10,6 +10,8 @@ use super::plane::incircle_diameter;
 const NARROW: f64 = 0.2;
 /// So are those below this share of the local size.
 const NARROW_FOR_SIZE: f64 = 0.42;
+/// Below this share of the scale, creases and corners give way.
+const DIRE: f64 = 0.1;
 const SWEEPS: usize = 6;
 const LEAST_GAIN: f64 = 1.02;
 
@@ -40,14 +42,13 @@ impl Editor<'_> {
 
     /// The incircle over the scale, if the face is narrow.
     fn narrowness(&self, face: u32) -> Option<f64> {
-        let vertex = self.mesh.vertex(self.mesh.face(face).corners[0]);
+        let (size, scale) = (self.mesh.vertex(self.mesh.face(face).corners[0]).size, self.mesh.scale(face));
         let incircle = incircle_diameter(&self.mesh.triangle(face));
-        (incircle < (NARROW * vertex.scale()).max(NARROW_FOR_SIZE * vertex.size))
-            .then(|| incircle / vertex.scale())
+        (incircle < (NARROW * scale).max(NARROW_FOR_SIZE * size)).then(|| incircle / scale)
     }
 
     fn widen(&mut self, face: u32, narrowness: f64) {
-        let is_dire = narrowness < 0.1 && !self.options.keep_surface;
+        let is_dire = narrowness < DIRE && !self.options.keep_surface;
         let leeway = Leeway { shape: 0.1, ..if is_dire { FOR_TINY } else { ORDINARY } };
         let gainful = |editor: &Self| Leeway { incircle: LEAST_GAIN * editor.smallest_incircle(), ..leeway };
         for side in 3 * face..3 * face + 3 {

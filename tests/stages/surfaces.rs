@@ -1,0 +1,113 @@
+//! Surface files through `cdt`: names, refusals, and what remeshing keeps.
+
+use std::f64::consts::{PI, TAU};
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, data};
+
+/// An STL solid: the band that the line between two points `[x, radius]` sweeps about the x axis.
+fn band(name: &str, [from, to]: [[f64; 2]; 2]) -> String {
+    const STEPS: u32 = 96;
+    let vertex = |(step, [x, radius]): (u32, [f64; 2])| {
+        let (sine, cosine) = (TAU * f64::from(step) / f64::from(STEPS)).sin_cos();
+        format!("vertex {x:e} {:e} {:e}\n", radius * cosine, radius * sine)
+    };
+    let corners: Vec<String> = (0..=STEPS).flat_map(|step| [(step, from), (step, to)]).map(vertex).collect();
+    let facet = |corners: &[String]| format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners.concat());
+    format!("solid {name}\n{}endsolid\n", corners.windows(3).map(facet).collect::<String>())
+}
+
+/// Two cones, of radius 1 at the inlet, 0.5 at the throat and 0.8 at the outlet, which is a file of its own.
+fn nozzle() -> Folder {
+    let folder = Folder::new();
+    let (inlet, throat, outlet) = ([0.0, 1.0], [1.0, 0.5], [3.0, 0.8]);
+    let walls = band("wall", [inlet, throat]) + &band("entrée <1>", [[0.0, 0.0], inlet]) + &band("wall", [throat, outlet]);
+    folder.write("nozzle.stl", walls);
+    folder.write("way out.STL", band("", [outlet, [3.0, 0.0]]));
+    folder
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[test]
+fn a_nozzle_of_slivers_keeps_its_patches_and_gets_good_cells() {
+    let mesh = nozzle().json("cdt nozzle.stl 'way out.STL' --size 0.15 | polyader info --json");
+    assert_eq!(mesh["patches"], json!(["wall", "entrée <1>", "way out"]));
+    let volume = PI / 3.0 * ((1.0 + 0.5 + 0.25) + 2.0 * (0.25 + 0.4 + 0.64));
+    assert!((number(&mesh["volume"]) / volume - 1.0).abs() < 0.02);
+    for (patch, radius) in [("entrée <1>", 1.0), ("way out", 0.8)] {
+        assert!((number(&mesh["patch_areas"][patch]) / (PI * radius * radius) - 1.0).abs() < 0.01);
+    }
+    assert!(number(&mesh["quality"]["ratio"]) > 0.4, "{mesh}");
+}
+
+#[test]
+fn keeping_the_surface_keeps_its_volume_and_area() {
+    let folder = nozzle();
+    let mesh = |flags: &str| folder.json(&format!("cdt nozzle.stl 'way out.STL' {flags} | polyader info --json"));
+    let (bare, kept) = (mesh(""), mesh("--size 0.5 --keep-surface"));
+    for measure in ["volume", "boundary_area"] {
+        assert!((number(&kept[measure]) / number(&bare[measure]) - 1.0).abs() < 1e-10);
+    }
+}
+
+#[test]
+fn a_file_from_windows_gives_the_same_mesh() {
+    let folder = nozzle();
+    let text = String::from_utf8(folder.read("nozzle.stl")).unwrap();
+    let text = text.replace("vertex ", "\tVERTEX\t").replace("e0", "D+00").replace('\n', "\r\n\r\n");
+    folder.write("tuyère 2.STL", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let [clean, saved] = ["nozzle.stl", "'tuyère 2.STL'"]
+        .map(|file| folder.json(&format!("cdt {file} 'way out.STL' --size 0.3 | polyader info --json")));
+    for key in ["patches", "cells", "volume", "quality"] {
+        assert_eq!(clean[key], saved[key]);
+    }
+}
+
+#[test]
+fn an_open_surface_is_refused_with_its_triangles() {
+    let folder = nozzle();
+    folder.refuses("cdt nozzle.stl --defects faults.vtu -o m.cells", &["nozzle.stl", "96 open edges, at (3, "]);
+    assert!(String::from_utf8_lossy(&folder.read("faults.vtu")).contains(r#"NumberOfCells="96""#));
+    assert!(!folder.path("m.cells").exists());
+}
+
+/// The file, the volume and the notes of each surface of the corpus with this expected outcome.
+fn corpus(outcome: &str) -> Vec<(String, f64, String)> {
+    let manifest = fs::read_to_string(data("corpus/manifest.tsv")).unwrap();
+    let rows = manifest.lines().map(|line| line.split('\t').collect::<Vec<_>>());
+    let entry = |row: Vec<&str>| {
+        let file = data(&format!("corpus/{}", row[0])).display().to_string();
+        (file, row[8].parse().unwrap_or(f64::NAN), row[13].to_owned())
+    };
+    let entries: Vec<_> = rows.filter(|row| row[5].starts_with("surface") && row[6] == outcome).map(entry).collect();
+    assert!(!entries.is_empty());
+    entries
+}
+
+#[test]
+#[ignore = "needs POLYADER_DATA"]
+fn broken_real_surfaces_are_refused_with_the_known_counts() {
+    for (file, _, notes) in corpus("refuse") {
+        let ours = |note: &str| {
+            note.replace("intersecting triangle pairs", "pairs of self-intersecting triangles").replace("edges", "edge")
+        };
+        let counts: Vec<String> = notes.split("; ").map(ours).collect();
+        Folder::new().refuses(&format!("cdt '{file}' -o m.cells"), &counts.iter().map(String::as_str).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+#[ignore = "needs POLYADER_DATA"]
+fn real_surfaces_give_good_meshes_of_their_volume() {
+    for (file, volume, _) in corpus("ok") {
+        let mesh = Folder::new().json(&format!("cdt '{file}' --size {} | polyader info --json", volume.cbrt() / 15.0));
+        assert_eq!(mesh["valid"], true, "{file}");
+        assert!((number(&mesh["volume"]) / volume - 1.0).abs() < 0.02, "{file}: {mesh}");
+        assert!(number(&mesh["quality"]["ratio"]) >= 0.1, "{file}: {mesh}");
+    }
+}
