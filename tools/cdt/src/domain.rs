@@ -51,10 +51,11 @@ impl Domain {
             Grading { region: &region, lattice, size, wanted: &wanted, memory }.points(&survey)?;
         drop((region, field));
 
+        let is_rounding = remeshed.largest_move < 1e-12 * self.surface.bounds().diagonal();
         let domain = Self { surface: remeshed.surface, ..self };
         let volume =
             domain.fill(&points, [remeshed.sizes, sizes].concat(), keep_surface, Wrapping::AsNeeded)?;
-        Ok((volume, remeshed.largest_move))
+        Ok((volume, if is_rounding { 0.0 } else { remeshed.largest_move }))
     }
 
     fn remesh(&self, Sizing { size, keep_surface, .. }: &Sizing) -> Result<Remeshed> {

@@ -98,7 +98,7 @@ impl<'a> Octree<'a> {
             let doubled = |size: &f64| Some(2.0 * size).filter(|&size| size <= SQRT_2 * survey.largest);
             let fits = |size: &f64| {
                 let stretch = frame.extent().component_div(&frame.cubes(side * size)) / (side * size);
-                stretch.min() > 0.8 && stretch.max() < 1.2
+                stretch.min() > 0.75 && stretch.max() < 1.25 && stretch.max() < 1.34 * stretch.min()
             };
             root_size =
                 std::iter::successors(Some(root_size), doubled).filter(fits).last().unwrap_or(root_size);

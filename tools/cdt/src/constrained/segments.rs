@@ -73,6 +73,10 @@ pub fn recover(delaunay: &mut Delaunay, facets: &[Facet]) -> Result<Splits> {
     Ok(splits)
 }
 
+fn power_of_two_below(value: f64) -> f64 {
+    f64::from_bits(value.to_bits() >> 52 << 52)
+}
+
 impl Piece {
     /// Bisection can go on for ever where segments run side by side or meet at a small angle. So a split goes
     /// abreast of the vertex that is in the way, and neighbouring segments come to be divided alike.
@@ -90,12 +94,15 @@ impl Piece {
                 [_, true] => 1.0 - (r - b).norm() / length,
                 _ => (r - a).dot(&(b - a)) / (length * length),
             };
-            if (t - from).min(to - t) * length > (a + t * (b - a) - r).norm() {
-                return t;
+            let gap = (a + t * (b - a) - r).norm() / length;
+            if (t - from).min(to - t) > gap {
+                // With few digits in t the point is often a double, which makes its predicates quicker.
+                let grid = power_of_two_below((gap / 1024.0).max(f64::EPSILON));
+                return (t / grid).round() * grid;
             }
         }
         // Distances from an end that are powers of two agree between all segments there (Ruppert 1995).
-        let shell = |span: f64| f64::from_bits((span * length / 1.5).to_bits() >> 52 << 52) / length;
+        let shell = |span: f64| power_of_two_below(span * length / 1.5) / length;
         match (from == 0.0, to == 1.0) {
             (true, false) => shell(to),
             (false, true) => 1.0 - shell(1.0 - from),

@@ -61,3 +61,19 @@ proptest! {
         prop_assert_eq!(points.orient([steiner, next, 2, 3]), points.orient([0, 1, 2, 3]));
     }
 }
+
+/// The apexes are so close that the Delaunay mesh joins them, through the wall.
+#[test]
+fn gift_wrapping_respects_a_wall_that_is_not_delaunay() {
+    let corners = [[2., 0., 0.], [-1., 2., 0.], [-1., -2., 0.], [0., 0., 0.1], [0., 0., -0.1]];
+    let points = Points::new(corners.map(Vec3::from).into());
+    let halves = [[0, 1, 2, 3], [0, 2, 1, 4]];
+    assert!(points.in_sphere(halves[0], 4));
+    let walls = halves.iter().flat_map(|&tet| (0..4).map(move |face| crate::mesh::face_of(tet, face)));
+    let walls: Vec<_> = walls.map(|[a, b, c]| [a, c, b]).collect();
+    let fill = |walls| wrap::HalfCavity::new(&points, walls).fill(Wrapping::AsNeeded, |_| false).unwrap();
+
+    let tets = fill(walls.clone());
+    assert!(tets.len() == 2 && tets.iter().all(|tet| tet.contains(&3) != tet.contains(&4)));
+    assert_eq!(fill(walls.into_iter().filter(|&wall| sorted(wall) != [0, 1, 2]).collect()).len(), 3);
+}

@@ -9,6 +9,8 @@ use geometry::{Tet, Vec3, orientation};
 use crate::mesh::{Beyond, Mesh, TetId, VertexId, face_of};
 
 const SWEEPS: u32 = 16;
+/// The first sweeps only flip and smooth, which is cheap and nearly always enough.
+const CHEAP_SWEEPS: u32 = 3;
 /// Tetrahedra below this quality are visited.
 const GOOD: f64 = 0.7;
 /// Below this, vertices may also come and go.
@@ -40,7 +42,7 @@ pub struct Improver<'a> {
     changed: Vec<TetId>,
     /// The last sweep that changed anything at each vertex.
     touched: Vec<u32>,
-    /// Whether moving each vertex has been tried since anything changed there.
+    /// Whether moving or removing each vertex has been tried since anything changed there.
     settled: Vec<bool>,
     sweep: u32,
     /// Whether rounding has left a tetrahedron that is not positive.
@@ -77,10 +79,15 @@ impl<'a> Improver<'a> {
         for sweep in 1..=SWEEPS {
             self.sweep = sweep;
             self.is_tangled = bad.iter().any(|&(quality, _)| quality < 0.0);
+            // Where the surface rules out good cells, the costly sweeps would be spent on nearly all of them.
+            let mut allowance =
+                if sweep <= CHEAP_SWEEPS { usize::MAX } else { 300 + self.mesh.count() / 200 };
             for &(quality, tet) in &bad {
                 // An earlier change may have replaced or moved it; then it is in `changed`.
-                if self.mesh.is_alive(tet) && self.is_due(tet, quality) && self.quality_of(tet) == quality {
+                let is_as_listed = self.mesh.is_alive(tet) && self.quality_of(tet) == quality;
+                if is_as_listed && (allowance > 0 || quality < FLAT) && self.is_due(tet, quality) {
                     self.improve(tet, quality);
+                    allowance = allowance.saturating_sub(1);
                 }
             }
             let mut candidates = std::mem::take(&mut self.changed);
@@ -96,20 +103,29 @@ impl<'a> Improver<'a> {
     fn below(&self, goal: f64, tets: impl Iterator<Item = TetId>) -> Vec<(f64, TetId)> {
         let mut bad: Vec<_> =
             tets.map(|tet| (self.quality_of(tet), tet)).filter(|bad| bad.0 < goal).collect();
-        bad.sort_by_key(|&(quality, _)| (10.0 * quality).floor() as i32);
+        bad.sort_by_key(|&(quality, _)| quality.max(0.0).to_bits() >> 49);
         bad
     }
 
-    /// The costly changes wait until the cheap ones have had their turn, and later sweeps tend only the worst.
     fn is_due(&self, tet: TetId, quality: f64) -> bool {
-        const CHEAP_SWEEPS: u32 = 3;
         let is_new =
             self.mesh.corners(tet).iter().any(|&corner| self.touched[corner as usize] + 1 >= self.sweep);
-        if self.sweep <= CHEAP_SWEEPS {
-            is_new
-        } else {
-            quality < POOR && (is_new || self.sweep == CHEAP_SWEEPS + 1)
-        }
+        let has_prospects = match self.sweep {
+            ..=CHEAP_SWEEPS => is_new,
+            sweep => quality < POOR && (is_new || sweep == CHEAP_SWEEPS + 1),
+        };
+        has_prospects && !(self.keep_surface && self.is_held_down_by_surface(tet, quality))
+    }
+
+    /// An insphere is smaller than the incircle of every face, so a thin boundary triangle leaves little to gain.
+    fn is_held_down_by_surface(&self, tet: TetId, quality: f64) -> bool {
+        let shape = Tet(self.mesh.corners(tet).map(|corner| self.at(corner)));
+        let is_thin = |face| {
+            let [a, b, c] = shape.face(face).0;
+            let incircle = 4.0 * shape.face(face).area() / ((b - a).norm() + (c - b).norm() + (a - c).norm());
+            incircle < 1.3 * shape.insphere_diameter()
+        };
+        quality >= FLAT && (0..4).any(|face| self.mesh.beyond(tet)[face].patch().is_some() && is_thin(face))
     }
 
     fn improve(&mut self, tet: TetId, quality: f64) {
@@ -117,7 +133,7 @@ impl<'a> Improver<'a> {
         let _ = corners.iter().any(|&corner| self.remove_steiner(corner))
             || self.flip(tet, quality)
             || corners.iter().any(|&corner| self.smooth(corner))
-            || self.sweep > 3 && self.restar(tet, quality);
+            || self.sweep > CHEAP_SWEEPS && self.restar(tet, quality);
     }
 
     fn at(&self, vertex: VertexId) -> Vec3 {

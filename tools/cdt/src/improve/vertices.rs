@@ -64,7 +64,11 @@ impl Improver<'_> {
 
     /// Merges a Steiner point into a neighbour on its segment, or into one that it was rounded onto.
     pub(super) fn remove_steiner(&mut self, vertex: VertexId) -> bool {
-        let Role::OnSegment(ends) = self.roles[vertex as usize] else { return false };
+        let (Role::OnSegment(ends), false) = (self.roles[vertex as usize], self.settled[vertex as usize])
+        else {
+            return false;
+        };
+        self.settled[vertex as usize] = true;
         let star = self.mesh.star(vertex);
         let mut targets: Vec<VertexId> = star.iter().flat_map(|&tet| self.mesh.corners(tet)).collect();
         let rounding = 4.0 * f64::EPSILON * self.at(vertex).amax();
@@ -184,7 +188,9 @@ fn best_apex(walls: &[Wall], mut apex: Vec3) -> (Vec3, f64) {
     'climb: for _ in 0..STEPS {
         let worst = least(&qualities);
         slopes.clear();
-        for (wall, &quality) in walls.iter().zip(&qualities).filter(|(_, quality)| **quality < worst + 0.04) {
+        for (wall, &quality) in
+            walls.iter().zip(&qualities).filter(|(_, quality)| **quality <= worst + 0.08 * worst.abs())
+        {
             let rise = |axis, _| wall.quality(apex + Vec3::ith(axis, 1e-4 * length)) - quality;
             slopes.push(Vec3::from_fn(rise));
         }
@@ -211,7 +217,7 @@ fn best_apex(walls: &[Wall], mut apex: Vec3) -> (Vec3, f64) {
 /// The unit direction that climbs all slopes best: towards the nearest point of their convex hull (Gilbert 1966).
 fn common_ascent(slopes: &[Vec3]) -> Option<Vec3> {
     let mut nearest = *slopes.first()?;
-    for _ in 0..4 * (slopes.len() - 1) {
+    for _ in 0..4 * (slopes.len() - 1).min(4) {
         let lagging = slopes.iter().min_by(|a, b| a.dot(&nearest).total_cmp(&b.dot(&nearest)))?;
         let towards = lagging - nearest;
         let share = -nearest.dot(&towards) / towards.norm_squared();
