@@ -1,5 +1,6 @@
 //! End-to-end tests through the real binaries. They form one program, so that they link once.
 
+mod cells;
 mod case;
 mod cdt;
 mod import;

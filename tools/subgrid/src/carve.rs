@@ -1,7 +1,7 @@
 //! Divides a cell that no point sees well: tetrahedra are cut off until what is left is star-shaped.
 
 use geometry::{Tet, Vec3};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::assemble::lowest_first;
 use crate::cone::{Apex, Surface, weight};
@@ -9,23 +9,31 @@ use crate::cone::{Apex, Surface, weight};
 /// The step rates that are tried for in turn, as multiples of the least that an inner point could give.
 const AMBITIONS: [f64; 7] = [3.0, 6.0, 15.0, 50.0, 300.0, 1e4, 1e8];
 /// The attempts at each, times the cell's triangles.
-const EFFORT: usize = 400;
+const EFFORT: usize = 800;
+/// Carving leaves gaps too thin for any tetrahedron; this many may be put back to widen them.
+const MOST_WIDENINGS: usize = 48;
+/// An attempt takes the square of a cell's triangles.
+pub const MOST_TRIANGLES: usize = 4096;
 
-/// Tetrahedra that cost clearly less than `cone_cost`, if any are found. Their inner points join the surface's.
+/// Tetrahedra that cost less than `cone_cost`, if any are found. Their inner points join the surface's.
 pub fn carve(surface: &mut Surface, cone_cost: f64) -> Option<Vec<[usize; 4]>> {
     let count = surface.triangles.len();
+    if count > MOST_TRIANGLES {
+        return None;
+    }
     let limits = AMBITIONS.map(|ambition| ambition * surface.least_inner_rate());
     let outer: FxHashSet<_> = surface.triangles.iter().copied().map(lowest_first).collect();
-    for limit in limits.into_iter().take_while(|limit| 1.5 * limit * weight(count) < cone_cost) {
-        for attempt in 0..(EFFORT / count).clamp(2, 12) {
+    let best_within = |limit: f64| {
+        let attempts = (0..(EFFORT / count).clamp(2, 12)).filter_map(|attempt| {
             let mut carving = Carving { rest: surface.clone(), outer: &outer, limit, tets: Vec::new() };
-            if carving.run(sweep_direction(attempt)) {
-                surface.points = carving.rest.points;
-                return Some(carving.tets);
-            }
-        }
-    }
-    None
+            carving.run(sweep_direction(attempt)).then(|| (carving.cost(), carving))
+        });
+        attempts.min_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let mut limits = limits.into_iter().take_while(|limit| 1.5 * limit * weight(count) < cone_cost);
+    let (_, carving) = limits.find_map(best_within).filter(|&(cost, _)| cost < cone_cost)?;
+    surface.points = carving.rest.points;
+    Some(carving.tets)
 }
 
 /// Directions that are spread over the sphere and lie along no lattice.
@@ -55,12 +63,42 @@ impl Carving<'_> {
             match self.best_tet(base) {
                 Some(tet) => {
                     self.remove(tet);
-                    self.fill_star_shaped();
+                    // A large rest changes slowly, and takes long to look at.
+                    if self.tets.len().is_multiple_of(1 + self.rest.triangles.len() / 50) {
+                        self.fill_star_shaped();
+                    }
                 }
                 None => drop(stuck.insert(base)),
             }
         }
+        for _ in 0..MOST_WIDENINGS {
+            if self.rest.triangles.is_empty() || !self.widen() {
+                break;
+            }
+            self.fill_star_shaped();
+        }
         self.rest.triangles.is_empty()
+    }
+
+    /// Puts back the tetrahedron that is most in the way of a cone in some piece of the rest.
+    fn widen(&mut self) -> bool {
+        let piece = &pieces(&self.rest)[0];
+        let apex = piece.deepest().0;
+        let height = |&base: &[usize; 3]| {
+            let triangle = piece.shape(base);
+            triangle.area_vector().normalize().dot(&(triangle.0[0] - apex))
+        };
+        let inner = piece.triangles.iter().copied().filter(|&base| !self.outer.contains(&lowest_first(base)));
+        let Some([a, b, c]) = inner.min_by(|a, b| height(a).total_cmp(&height(b))) else { return false };
+        let beyond = self.tets.iter().position(|&tet| Self::sides(tet).contains(&lowest_first([a, c, b])));
+        beyond
+            .map(|at| self.tets.swap_remove(at))
+            .inspect(|&[a, b, c, d]| self.subtract([b, a, c, d]))
+            .is_some()
+    }
+
+    fn cost(&self) -> f64 {
+        weight(self.tets.len()) * self.tets.iter().map(|&tet| self.rate(tet)).fold(0.0, f64::max)
     }
 
     fn sides(tet: [usize; 4]) -> [[usize; 3]; 4] {
@@ -106,13 +144,18 @@ impl Carving<'_> {
     }
 
     fn remove(&mut self, tet: [usize; 4]) {
+        self.subtract(tet);
+        self.tets.push(tet);
+    }
+
+    /// Takes a tetrahedron out of the rest; its mirror image puts it back.
+    fn subtract(&mut self, tet: [usize; 4]) {
         for side @ [a, b, c] in Self::sides(tet) {
             match self.rest.triangles.iter().position(|&triangle| lowest_first(triangle) == side) {
                 Some(at) => drop(self.rest.triangles.swap_remove(at)),
                 None => self.rest.triangles.push([a, c, b]),
             }
         }
-        self.tets.push(tet);
     }
 
     /// Finishes each separate piece of the rest that is a good cone from an inner point.
@@ -140,16 +183,23 @@ impl Carving<'_> {
 
 /// The parts of a surface that hang together by edges.
 fn pieces(surface: &Surface) -> Vec<Surface> {
-    let (mut pieces, mut left) = (Vec::new(), surface.triangles.clone());
-    while let Some(first) = left.pop() {
-        let (mut triangles, mut done) = (vec![first], 0);
-        while let Some(&triangle) = triangles.get(done) {
-            let shares_edge =
-                |other: &mut [usize; 3]| other.iter().filter(|c| triangle.contains(c)).count() >= 2;
-            triangles.extend(left.extract_if(.., shares_edge));
-            done += 1;
+    let edges = |[a, b, c]: [usize; 3]| [[a, b], [b, c], [c, a]].map(|[a, b]| [a.min(b), a.max(b)]);
+    let mut at_edge: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, &triangle) in surface.triangles.iter().enumerate() {
+        edges(triangle).into_iter().for_each(|edge| at_edge.entry(edge).or_default().push(index));
+    }
+    let (mut pieces, mut is_seen) = (Vec::new(), vec![false; surface.triangles.len()]);
+    for first in 0..is_seen.len() {
+        let (mut triangles, mut pending) = (Vec::new(), vec![first]);
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut is_seen[index], true) {
+                triangles.push(surface.triangles[index]);
+                pending.extend(edges(surface.triangles[index]).iter().flat_map(|edge| &at_edge[edge]));
+            }
         }
-        pieces.push(Surface { triangles, ..surface.clone() });
+        if !triangles.is_empty() {
+            pieces.push(Surface { triangles, ..surface.clone() });
+        }
     }
     pieces
 }

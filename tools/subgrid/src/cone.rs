@@ -6,6 +6,8 @@ use crate::faces::Faces;
 
 /// Beyond this step rate, relative to the cell's size, a tetrahedron is flat to within rounding.
 const FLAT: f64 = 1e12;
+/// In a cell with more points, a cone from a corner saves too few tetrahedra to be sought.
+const MOST_CORNERS: usize = 48;
 
 /// Triangles of indices into a short list of points.
 #[derive(Clone, Default)]
@@ -102,7 +104,7 @@ impl Surface {
                 *best = (apex, cost);
             }
         };
-        self.corners_in_order().into_iter().for_each(|corner| consider(Apex::Corner(corner), &mut best));
+        self.corner_apexes().into_iter().for_each(|corner| consider(Apex::Corner(corner), &mut best));
         if best.1 > weight(self.triangles.len()) * self.least_inner_rate() {
             consider(Apex::Inner(self.deepest().0), &mut best);
         }
@@ -120,8 +122,11 @@ impl Surface {
         self.triangles.iter().map(|&triangle| moment(self.shape(triangle))).sum::<f64>() / 3.0
     }
 
-    /// The same order for every translated copy.
-    pub fn corners_in_order(&self) -> Vec<usize> {
+    /// The corners that are worth trying as apexes, in the same order for every translated copy.
+    pub fn corner_apexes(&self) -> Vec<usize> {
+        if self.points.len() > MOST_CORNERS {
+            return Vec::new();
+        }
         let mut corners: Vec<usize> = (0..self.points.len()).collect();
         let height = |corner: usize| geometry::tie_break(self.points[corner]);
         corners.sort_unstable_by(|&a, &b| height(a).total_cmp(&height(b)));

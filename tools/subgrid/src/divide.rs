@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use formats::Division;
 use geometry::{StepRate, Tet, Vec3, tie_break};
 
-use crate::carve::carve;
+use crate::carve::{MOST_TRIANGLES, carve};
 use crate::cone::{Apex, Surface, weight};
 use crate::faces::Faces;
 
@@ -57,6 +57,9 @@ fn from_surface(mut surface: Surface, given_apex: Option<(u32, Vec3)>) -> Result
             match is_poor.then(|| carve(&mut surface, cost)).flatten() {
                 Some(tets) => tets,
                 None if cost.is_finite() => surface.cone(apex),
+                None if surface.triangles.len() > MOST_TRIANGLES => {
+                    bail!("is not star-shaped, and has over {MOST_TRIANGLES} triangles")
+                }
                 None => bail!("cannot be divided into tetrahedra, most likely because its faces cross"),
             }
         }

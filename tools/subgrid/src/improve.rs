@@ -19,8 +19,8 @@ const WORTHWHILE: f64 = 0.95;
 const CENTRE_PREMIUM: f64 = 1.3;
 /// A cone from a corner whose least tetrahedron has this share of the mean volume is as good as any.
 const EVEN: f64 = 0.75;
-/// In cells with more points than this, a cone from a corner saves too few tetrahedra to be sought.
-const MOST_CORNERS: usize = 48;
+/// A face with more corners keeps its first diagonals or takes a centre; the search takes their cube.
+const MOST_CORNERS: usize = 32;
 /// Cells like warped boundary faces to bend outwards; that may change the domain's volume by this share.
 const MOST_BULGE: f64 = 6e-3;
 
@@ -78,9 +78,10 @@ impl Search<'_, '_> {
         if surface.points.len() < 4 {
             return;
         }
-        let corners =
-            if surface.points.len() <= MOST_CORNERS { surface.corners_in_order() } else { Vec::new() };
-        let corners = corners.into_iter().map(|corner| (surface.points[corner], Some(surface.ids[corner])));
+        let corners = surface
+            .corner_apexes()
+            .into_iter()
+            .map(|corner| (surface.points[corner], Some(surface.ids[corner])));
         let middle = surface.points.iter().sum::<Vec3>() / surface.points.len() as f64;
         let given = match self.faces.mesh.division(cell) {
             Division::Star(apex) => self.faces.point(apex),
@@ -234,12 +235,16 @@ impl Wish<'_> {
         };
         let worst = |triangles: &[Corners]| triangles.iter().copied().map(rate).fold(0.0, f64::max);
         let present = worst(self.faces.triangles(face));
-        if self.faces.is_fixed(face) {
-            return Base { face, present, diagonals: (Vec::new(), f64::INFINITY), centre: f64::INFINITY };
+        let mut base = Base { face, present, diagonals: (Vec::new(), f64::INFINITY), centre: f64::INFINITY };
+        if !self.faces.is_fixed(face) {
+            base.centre = CENTRE_PREMIUM * worst(&polygon::fan(count, count));
+            if count <= MOST_CORNERS {
+                let (triangles, cost) =
+                    polygon::cheapest(count, 0, |triangle| rate(triangle) * self.surface.size);
+                base.diagonals = (triangles, cost / self.surface.size);
+            }
         }
-        let (triangles, cost) = polygon::cheapest(count, 0, |triangle| rate(triangle) * self.surface.size);
-        let diagonals = (triangles, cost / self.surface.size);
-        Base { face, present, diagonals, centre: CENTRE_PREMIUM * worst(&polygon::fan(count, count)) }
+        base
     }
 }
 
