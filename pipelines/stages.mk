@@ -105,6 +105,8 @@ $(OUT)/end.state: $(OUT)/start.state $(OUT)/.end_command
 	$(strip $(LAUNCH) $(polyader) $(end_command)) $(ops) $< -o $@ --report $(OUT)/report.json \
 	    --checkpoint $(OUT)/checkpoint.state --checkpoint-every 60 --resume
 
+$(OUT)/report.json: $(OUT)/end.state ;
+
 $(OUT)/errors.txt: $(OUT)/end.state
 	$(polyader) errnorm $(case) $(ops) $< -o $@
 

@@ -1,4 +1,4 @@
 SURFACE = sphere.stl
 BOX = -3,-1.5,-1.5,3,1.5,1.5
-SIZE = 0.3
+SIZE = 0.4
 include ../../pipelines/stages.mk

@@ -61,7 +61,8 @@ fn distance_to_shock(run: &Run, level: f64) -> Result<f64> {
 
 /// The line runs down the diagonal from (0.2, 0.2, 0.2).
 fn blast_radius(run: &Run) -> Result<Figure> {
-    let ours = 0.2 * 3f64.sqrt() - distance_to_shock(run, 2.0)?;
+    let peak = read(&run.path("line.csv"), [4])?.into_iter().flatten().fold(0.0, f64::max);
+    let ours = 0.2 * 3f64.sqrt() - distance_to_shock(run, 0.5 * (1.0 + peak))?;
     Ok(Figure { name: "Sedov: radius of the shock".into(), ours, known: 1.033 * 0.01f64.powf(0.4) })
 }
 
