@@ -1,9 +1,11 @@
 //! End-to-end tests through the real binaries. They form one program, so that they link once.
 
-mod cells;
 mod case;
 mod cdt;
+mod cells;
 mod import;
+mod pipeline;
 mod results;
 mod support;
 mod surfaces;
+mod validation;

@@ -53,7 +53,8 @@ fn an_interrupted_run_is_not_taken_for_finished_and_goes_on() {
     );
     assert!(!folder.path("out/end.state").exists());
 
-    let end = folder.json("polyader info out/checkpoint.state --json")["time"].as_f64().unwrap().floor() + 2.0;
+    let end =
+        folder.json("polyader info out/checkpoint.state --json")["time"].as_f64().unwrap().floor() + 2.0;
     assert!(folder.run(&format!("make SOLVE_FLAGS='--end {end}' 2>&1")).contains("resuming"));
     folder.run(&format!("make SOLVE_FLAGS='--end {end}' OUT=whole; cmp {{out,whole}}/end.vtu"));
 }
@@ -64,7 +65,11 @@ fn settings_change_a_copy_of_the_case() {
     let before = folder.read("case.toml");
     folder.run("make SET='time.end=1/4 scheme.time_order=2 define.drift=0' out/errors.json");
     assert_eq!(folder.json("cat out/errors.json")["time"], 0.25);
-    for (settings, words) in [("SET=define.drfit=0", "has no define.drfit"), ("SET=end=2", "SECTION.KEY"), ("SET=time.end=2 OUT=.", "write over")] {
+    for (settings, words) in [
+        ("SET=define.drfit=0", "has no define.drfit"),
+        ("SET=end=2", "SECTION.KEY"),
+        ("SET=time.end=2 OUT=.", "write over"),
+    ] {
         folder.refuses(&format!("make {settings} || exit 1"), &[words]);
     }
     folder.run("make OUT=. clean");
@@ -83,12 +88,17 @@ fn names_with_spaces_and_quotes_stay_text() {
 fn new_hands_out_every_example_whole() {
     let (folder, mut count) = (Folder::new(), 0);
     let examples = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")).unwrap();
-    for example in examples.map(|entry| entry.unwrap().path()).filter(|path| path.join("case.toml").exists()) {
+    for example in examples.map(|entry| entry.unwrap().path()).filter(|path| path.join("case.toml").exists())
+    {
         let name = example.file_name().unwrap().to_str().unwrap();
-        folder.run(&format!("polyader new {name}; diff -x Makefile -x stages.mk -x out {name} \"$ROOT/examples/{name}\""));
+        folder.run(&format!(
+            "polyader new {name}; diff -x Makefile -x stages.mk -x out {name} \"$ROOT/examples/{name}\""
+        ));
         // Every case must be one that the stages accept.
         let coarse = if example.join("domain.stl").exists() || name == "pulse" { "SIZE=2" } else { "" };
-        folder.run(&format!("make -C {name} {coarse} STRATEGY=none DEGREE=1 SOLVE_FLAGS='--end 0' out/end.state"));
+        folder.run(&format!(
+            "make -C {name} {coarse} STRATEGY=none DEGREE=1 SOLVE_FLAGS='--end 0' out/end.state"
+        ));
         count += 1;
     }
     assert_eq!(folder.run("polyader new").lines().count(), count);
@@ -106,8 +116,10 @@ fn new_replaces_nothing() {
 #[test]
 fn completions_and_man_pages_know_the_flags() {
     let folder = Folder::new();
-    let complete = "COMP_WORDS=(polyader precompute --deg); COMP_CWORD=2; _polyader polyader --deg precompute";
-    let line = format!("polyader completions bash > script; set +e; source script; {complete}; echo $COMPREPLY");
+    let complete =
+        "COMP_WORDS=(polyader precompute --deg); COMP_CWORD=2; _polyader polyader --deg precompute";
+    let line =
+        format!("polyader completions bash > script; set +e; source script; {complete}; echo $COMPREPLY");
     assert_eq!(folder.run(&line), "--degree\n");
     assert!(folder.run("polyader man pages; cat pages/polyader-solve.1").contains("checkpoint"));
 }
@@ -116,7 +128,8 @@ fn completions_and_man_pages_know_the_flags() {
 fn every_help_has_an_example() {
     let folder = Folder::new();
     let help = folder.run("polyader --help");
-    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     let names: Vec<_> = commands.filter_map(|line| line.split_whitespace().next()).collect();
     assert!(names.len() > 10);
     for name in names.into_iter().filter(|name| *name != "help") {

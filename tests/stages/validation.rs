@@ -24,7 +24,8 @@ impl Case {
     /// A case in a duct along the unit interval of x, with walls for sides.
     fn duct(case: &str) -> Self {
         let duct = Self::example("pulse").with(&format!("{case}\n[boundary.default]\ntype = 'slip-wall'"));
-        duct.0.write("Makefile", "BOX = 0,0,0,1,0.125,0.125\nSIZE = 0.1\nSTRATEGY = merge\ninclude stages.mk");
+        duct.0
+            .write("Makefile", "BOX = 0,0,0,1,0.125,0.125\nSIZE = 0.1\nSTRATEGY = merge\ninclude stages.mk");
         duct
     }
 
