@@ -42,13 +42,13 @@ $(out)/sedov/%: line = 0.2,0.2,0.2,0,0,0
 $(out)/sedov/%: more_references = \
     $(call if_reference,sedov_spherical_exact.dat,--reference '$(REFERENCE)/sedov_spherical_exact.dat:x=2:y=3:label=similarity')
 
-$(out)/mach3-sphere/%: line = -1.5,0,0,-1,0,0
+$(out)/mach3-sphere/%: line = 0,-1.5,0,0,-1,0
 
 $(out)/%/line.csv: $(out)/%/end.state
 	@$(polyader) postprocess $(call flow_of,$(@D)) --line $(line) --samples 2001 -o $@
 
 $(out)/mach3-sphere.png: $(call each,end.state,mach3-sphere/%)
-	@$(polyader) postprocess $(call flow_of,$(<D)) --slice z=0 -y mach --colour-range 0,3.5 --title 'Mach number' -o $@
+	@$(polyader) postprocess $(call flow_of,$(<D)) --slice z=0 -y rho --colour-range 0.5,4.5 --title 'Density round a sphere at Mach 3' -o $@
 
 $(out)/sphere-drag.png: $(call each,end.state,sphere-drag/%)
 	@$(polyader) postprocess $(<D)/forces.csv -x t -y 'Cd=32*fx/pi' --y-range 1,1.5 -o $@

@@ -1,5 +1,7 @@
 SURFACE = domain.stl
-SIZE = min(0.4, 0.05 + 0.06*max(0, sqrt((x + 1.1)^2 + y^2 + z^2) - 0.2) + 0.3*max(0, abs(z) - 0.5))
+# Finest at the nose, and fine in the plane of symmetry between the sphere and the shock.
+SIZE = min(0.4, 0.05 + 0.015*x^2 + 0.4*max(0, z - 0.15) + 0.5*max(0, 0.32*x^2 - 1.33 - y))
 STRATEGY = merge
 DEGREE = 2
+SLICE = z=0
 include ../../pipelines/stages.mk
