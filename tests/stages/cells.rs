@@ -270,6 +270,23 @@ fn errors(folder: &Folder, cells: &str, degree: usize) -> Value {
     ))
 }
 
+#[test]
+fn operators_and_states_tell_their_size_and_history() {
+    let folder = Folder::new();
+    folder.write(
+        "case.toml",
+        "[exact]\nrho = 1\np = 1\n[boundary.default]\ntype = 'slip-wall'\n[time]\nend = 0.1",
+    );
+    errors(&folder, "cdt --box 0,0,0,1,1,1 --size 1 --lattice cubic | lpr-mesh --strategy merge", 2);
+    let [ops, state] = ["m.ops", "1.state"].map(|name| info(&folder, &format!("cat {name}")));
+    // One cube, with 3³ nodes.
+    assert_eq!([&ops["degree"], &ops["dofs"], &ops["shapes"], &state["dofs"]], [2, 27, 1, 27]);
+    assert_eq!([&ops["kind"], &state["kind"]], ["ops", "state"]);
+    assert!(state["time"] == 0.1 && number(&state["step"]) > 0.0 && state["ops"] == ops["identity"]);
+    assert_eq!(ops["stages"][1]["options"], json!({"strategy": ["merge"]}));
+    assert!(folder.run("polyader info m.ops").contains("lpr-mesh --strategy merge"));
+}
+
 /// The order between two slabs through the travelling vortex, two cells thick and `n` and `2 n` wide.
 fn vortex_order(slab: impl Fn(usize) -> Cells, n: usize, degree: usize) -> f64 {
     let folder = Folder::new();

@@ -125,9 +125,9 @@ impl<'a> Star<'a> {
             });
             result.faces.push(top);
             result.links.push(Link::new(central_cell, Across::Cell(tet)));
-            for side in 0..3 {
+            for (side, corner) in base.into_iter().enumerate() {
                 let [from, to] = [(side + 1) % 3, (side + 2) % 3];
-                let neighbour = self.tets.neighbours(tet)[base[side]];
+                let neighbour = self.tets.neighbours(tet)[corner];
                 if tet < neighbour {
                     let [a, b, c, d] = [ends[to], ends[from], top[from], top[to]];
                     let from_a = if plain { a < b } else { self.is_farther(b, a) };

@@ -74,23 +74,23 @@ impl Surface {
 
     /// What the cone from `apex` costs to run, or infinity once that is sure to exceed `bound`.
     pub fn cone_cost(&self, apex: Apex, bound: f64) -> f64 {
-        let weight = weight(self.bases(apex).count());
-        let touches = |t: &&[usize; 3]| t.iter().any(|&corner| apex == Apex::Corner(corner));
-        let is_rim = |a, b| self.triangles.iter().filter(touches).any(|t| t.contains(&a) && t.contains(&b));
+        let near: Vec<[usize; 3]> = match apex {
+            Apex::Corner(corner) => self.triangles.iter().copied().filter(|t| t.contains(&corner)).collect(),
+            Apex::Inner(_) => Vec::new(),
+        };
+        let weight = weight(self.triangles.len() - near.len());
+        let is_rim =
+            |a, b| near.iter().any(|&[p, q, r]| (p == a || q == a || r == a) && (p == b || q == b || r == b));
         let mut worst: f64 = 0.0;
         for base @ [a, b, c] in self.bases(apex) {
-            let exposed = match apex {
-                Apex::Corner(_) => [true, is_rim(b, c), is_rim(c, a), is_rim(a, b)],
-                Apex::Inner(_) => [true, false, false, false],
-            };
+            let exposed = [true, is_rim(b, c), is_rim(c, a), is_rim(a, b)];
             worst = worst.max(weight * self.rate(self.position(apex), base, exposed));
             if worst >= bound {
                 return f64::INFINITY;
             }
         }
         // Two faces that share two edges may have cut off the same triangle, which no tetrahedron could have.
-        let near = self.triangles.iter().filter(touches);
-        let is_folded = near.clone().any(|a| near.clone().any(|b| a != b && a.iter().all(|c| b.contains(c))));
+        let is_folded = near.iter().any(|a| near.iter().any(|b| a != b && a.iter().all(|c| b.contains(c))));
         if worst > 0.0 && !is_folded { worst } else { f64::INFINITY }
     }
 

@@ -132,25 +132,34 @@ impl Pool {
         pool
     }
 
-    fn burden(&self, groups: &Groups, member: usize, taken: Set) -> f64 {
+    /// The faces of a member, as bits, that are exposed if `taken` parts from the rest.
+    fn exposure(&self, member: usize, taken: Set) -> usize {
         let side = if taken >> member & 1 == 1 { taken } else { self.all & !taken };
-        groups.burden(self.tets[member], self.neighbours[member].map(|next| next & side == 0))
+        (0..4).map(|face| usize::from(self.neighbours[member][face] & side == 0) << face).sum()
     }
 
     /// The best of the trades that bring the two first members together and lose less than `limit`.
     fn best_trade(&self, groups: &Groups, limit: f64) -> Option<Trade> {
         let seed = 1 | (self.first + 1);
-        let at_best = groups.burden(self.tets[0], self.neighbours[0].map(|next| next == 0));
-        if at_best >= self.caps[0] {
+        let mut known = [[0.0; 16]; POOL];
+        let mut burden = |member: usize, taken: Set| {
+            let exposure = self.exposure(member, taken);
+            if known[member][exposure] == 0.0 {
+                let exposed = std::array::from_fn(|face| exposure >> face & 1 == 1);
+                known[member][exposure] = groups.burden(self.tets[member], exposed);
+            }
+            known[member][exposure]
+        };
+        if burden(0, self.all) >= self.caps[0] {
             return None;
         }
-        let present: f64 = members(self.all).map(|member| self.burden(groups, member, self.first)).sum();
+        let present: f64 = members(self.all).map(|member| burden(member, self.first)).sum();
         // The margin makes every trade a real gain, and lets the first of equal ones win.
         let margin = 1e-4 * present;
         let (mut best, mut bound) = (None, present + limit - margin);
         self.each_connected(seed, 0, &mut |taken| {
             let total = members(self.all).try_fold(0.0, |total, member| {
-                let burden = self.burden(groups, member, taken);
+                let burden = burden(member, taken);
                 (burden < self.caps[member] && total + burden < bound).then_some(total + burden)
             });
             let fits = || self.parts(self.all & !taken).all(|part| part.count_ones() as usize <= MOST_TETS);
