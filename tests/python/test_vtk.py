@@ -34,7 +34,7 @@ def probe(grid, points, name):
     probe_filter.SetInputData(places)
     probe_filter.SetSourceData(grid)
     # By default VTK searches from the nearest node, and may give a point near a face to the cell beyond it.
-    probe_filter.SetCellLocatorPrototype(vtkStaticCellLocator())
+    probe_filter.SetCellLocator(vtkStaticCellLocator())
     probe_filter.SetComputeTolerance(False)
     probe_filter.SetTolerance(1e-12)
     probe_filter.Update()
@@ -66,13 +66,12 @@ class States(StageTest):
                     assert_allclose(probe(grid, points, "density"), ours["rho"], rtol=0, atol=1e-10)
 
     def test_meshio_finds_the_flow(self):
-        for name in ("flow.vtu", "flow.vtk"):
-            mesh = meshio.read(self.made("4.ops exact.state", name))
-            x, y, z = mesh.points.T
-            assert_allclose(tet_volumes(mesh.points, mesh.cells[0].data).sum(), VOLUME)
-            assert_allclose(mesh.point_data["pressure"].ravel(), 3 + x, atol=1e-9)
-            assert_allclose(mesh.point_data["velocity"], np.c_[y, x * z, 0 * x], atol=1e-9)
-            assert_allclose(mesh.point_data["vorticity"], np.c_[-x, 0 * x, z - 1], atol=1e-9)
+        mesh = meshio.read(self.made("4.ops exact.state", "flow.vtu"))
+        x, y, z = mesh.points.T
+        assert_allclose(tet_volumes(mesh.points, mesh.cells[0].data).sum(), VOLUME)
+        assert_allclose(mesh.point_data["pressure"], 3 + x, atol=1e-9)
+        assert_allclose(mesh.point_data["velocity"], np.c_[y, x * z, 0 * x], atol=1e-9)
+        assert_allclose(mesh.point_data["vorticity"], np.c_[-x, 0 * x, z - 1], atol=1e-9)
 
     def test_names_and_the_time_arrive(self):
         name = 'é <a> & "b"'
@@ -98,6 +97,8 @@ class Meshes(StageTest):
         grid = meshio.read(self.made("p.grid", "grid.vtu"))
         volumes = np.bincount(grid.cell_data["cell"][0], tet_volumes(grid.points, grid.cells_dict["tetra"]))
         assert_allclose(volumes.sum(), VOLUME)
+        legacy = meshio.read(self.made("p.grid", "grid.vtk"))
+        assert_array_equal(legacy.cells_dict["tetra"], grid.cells_dict["tetra"])
 
         cells = meshio.read(self.made("p.cells", "cells.vtu"))
         for block, numbers in zip(cells.cells, cells.cell_data["cell"], strict=True):

@@ -73,7 +73,7 @@ fn lines_integrals_and_wall_loads() {
 
     let forces =
         folder.run("postprocess p.ops p.state --forces --patch ymin --centre 1,0,0.5 --ambient-pressure 5");
-    let totals = ["area", "force_x", "force_y", "moment_x"].map(|name| column(&forces, name)[0]);
+    let totals = ["area", "fx", "fy", "mx"].map(|name| column(&forces, name)[0]);
     assert_close(&totals, &[2.0, 0.6, -1.0, 1.0 / 6.0]);
 
     let wall = folder.run("postprocess p.ops p.state --patch ymax");
@@ -99,6 +99,8 @@ fn pictures_show_what_was_asked() {
         "runs.csv:group=solver:label= --log x,y --reference 'published.dat:y=3:label=Smith: 1999'",
         &["ours", "theirs", "Smith: 1999", "seconds", "error", "10⁻⁴"],
     );
+    folder.write("wake.csv", "t,probe,x,y,z,p\n0,0,1,1,1,5\n0,1,2,1,1,6\n1,0,1,1,1,7\n1,1,2,1,1,8\n");
+    svg("wake.csv", &["probe 0", "probe 1", "t", "p"]);
     folder.run("postprocess runs.csv -o runs.PNG");
     assert!(folder.read("runs.PNG").starts_with(b"\x89PNG"));
     folder.refuses("postprocess runs.csv -y eror -o e.png", &["runs.csv", "`error`"]);

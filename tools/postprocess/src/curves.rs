@@ -8,7 +8,7 @@ use cli::{Input, Usage};
 use plot::{Chart, Picture, Role, Series, Style};
 
 use crate::Args;
-use crate::args::{self, Appearance, split_name};
+use crate::args::{self, AXES, Appearance, split_name};
 use crate::table::Table;
 
 const KEYS: [&str; 5] = ["x", "y", "label", "style", "group"];
@@ -89,6 +89,11 @@ impl Source {
         self.values(key).next_back()
     }
 
+    /// A monitor has a row for each probe or patch at each time.
+    fn group(&self, table: &Table) -> Option<&str> {
+        self.option("group").or(["probe", "patch"].into_iter().find(|name| table.find(name).is_some()))
+    }
+
     /// Adds its curves to `series`, and returns the names of the columns that it took.
     fn draw(
         &self,
@@ -114,7 +119,7 @@ impl Source {
             let columns = ys.iter().map(|y| named_column(&table, y)).collect::<Result<Vec<_>>>()?;
             ensure!(!columns.is_empty(), "it has no second column of numbers to plot");
             for (group, rows) in
-                self.option("group").map_or(Ok(table.ungrouped()), |name| table.groups(name))?
+                self.group(&table).map_or(Ok(table.ungrouped()), |name| table.groups(name))?
             {
                 for (name, ys) in &columns {
                     let name = if columns.len() > 1 { symbol(name) } else { "" };
@@ -147,8 +152,10 @@ impl Source {
             ys.clone_from(&defaults.ys);
         }
         if ys.is_empty() {
-            let taken = [Some(x.as_str()), self.option("group")].map(|name| table.find(name?));
-            ys.extend(numeric.iter().filter(|&&column| !taken.contains(&Some(column))).map(position));
+            let fixed = if self.group(table) == Some("probe") { &AXES[..] } else { &[] };
+            let taken = fixed.iter().copied().chain([x.as_str()]).chain(self.group(table));
+            let taken: Vec<_> = taken.filter_map(|name| table.find(name)).collect();
+            ys.extend(numeric.iter().filter(|&&column| !taken.contains(&column)).map(position));
         }
         (x, ys)
     }

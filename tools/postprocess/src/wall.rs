@@ -34,9 +34,9 @@ pub fn forces(flow: &Flow, select: &Selection) -> Result<Sheet> {
     let loads: Vec<_> = patches.iter().map(load).collect();
     let mut sheet = by_patch(field, &patches);
     sheet.add("area", loads.iter().map(|load| load.area).collect(), Meaning::Real);
-    add_vectors(&mut sheet, "force", loads.iter().map(Load::force));
-    add_vectors(&mut sheet, "viscous_force", loads.iter().map(|load| load.viscous_force));
-    add_vectors(&mut sheet, "moment", loads.iter().map(|load| load.moment));
+    add_vectors(&mut sheet, "f", loads.iter().map(Load::force));
+    add_vectors(&mut sheet, "viscous_f", loads.iter().map(|load| load.viscous_force));
+    add_vectors(&mut sheet, "m", loads.iter().map(|load| load.moment));
     sheet.add("heat_flow", loads.iter().map(|load| load.heat_flow).collect(), Meaning::Real);
     Ok(sheet)
 }
@@ -48,9 +48,9 @@ pub fn sheet(flow: &Flow, names: &[String]) -> Result<Sheet> {
     let mut sheet = by_patch(field, &patches);
     sheet.add_rows(AXES, &Vec::from_iter(points.iter().map(|wall| wall.point.into())));
     sheet.add("area", points.iter().map(|wall| wall.area).collect(), Meaning::Real);
-    add_vectors(&mut sheet, "normal", points.iter().map(|wall| wall.normal));
+    add_vectors(&mut sheet, "normal_", points.iter().map(|wall| wall.normal));
     sheet.add("p", points.iter().map(|wall| wall.pressure).collect(), Meaning::Real);
-    add_vectors(&mut sheet, "shear", points.iter().map(WallPoint::shear));
+    add_vectors(&mut sheet, "shear_", points.iter().map(WallPoint::shear));
     sheet.add("heat_flux", points.iter().map(|wall| wall.heat_flux).collect(), Meaning::Real);
     flow.complete(sheet, &[], |quantities| sample(field, quantities, &points))
 }
@@ -100,9 +100,9 @@ fn by_patch(field: &Field, patches: &[usize]) -> Sheet {
     sheet
 }
 
-fn add_vectors(sheet: &mut Sheet, name: &str, vectors: impl Iterator<Item = Vec3> + Clone) {
+fn add_vectors(sheet: &mut Sheet, prefix: &str, vectors: impl Iterator<Item = Vec3> + Clone) {
     let component = |axis: usize| vectors.clone().map(|vector| vector[axis] + 0.0).collect();
-    sheet.add_reals((0..3).map(|axis| (format!("{name}_{}", AXES[axis]), component(axis))));
+    sheet.add_reals((0..3).map(|axis| (format!("{prefix}{}", AXES[axis]), component(axis))));
 }
 
 /// Those that point like the whole triangle, then those that are upside down.
