@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use cli::{Input, Output, Usage};
@@ -48,7 +48,10 @@ impl Args {
         }
         let folder = self.folder();
         fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        Output::file(path.with_extension("csv")).check([])
+        // Whatever is at `path` will be moved aside, so only the folder matters.
+        let is_writable = Output::file(folder.join(".monitors")).check([]).is_ok();
+        ensure!(is_writable, "cannot write {}; its folder must be writable", path.display());
+        Ok(())
     }
 
     /// Where a run that blows up leaves its last good state: never over an input or another output.
@@ -84,36 +87,4 @@ impl Args {
     fn outputs(&self) -> impl Iterator<Item = &Output> {
         [&self.output].into_iter().chain(&self.report).chain(&self.checkpoint)
     }
-}
-
-/// The first free one of `NAME.~1~`, `NAME.~2~` and so on, as `cp --backup=numbered` has them.
-fn backup_path(path: &Path) -> PathBuf {
-    let numbered = |number: u32| {
-        let mut name = path.as_os_str().to_owned();
-        name.push(format!(".~{number}~"));
-        PathBuf::from(name)
-    };
-    (1..).map(numbered).find(|path| path.symlink_metadata().is_err()).expect("a folder is finite")
-}
-
-/// Moves what is at `path`, if anything, to a backup.
-pub fn move_aside(path: &Path) -> Result<()> {
-    if path.symlink_metadata().is_ok() {
-        let backup = backup_path(path);
-        fs::rename(path, &backup).with_context(|| format!("cannot move {} aside", path.display()))?;
-        cli::note(format_args!("solve: the earlier {} is kept as {}", path.display(), backup.display()));
-    }
-    Ok(())
-}
-
-/// Copies a file that is about to lose its end to a backup.
-pub fn copy_aside(path: &Path) -> Result<()> {
-    let backup = backup_path(path);
-    fs::copy(path, &backup).with_context(|| format!("cannot copy {} aside", path.display()))?;
-    cli::note(format_args!(
-        "solve: {} goes on past the start of this run, and is kept as {}",
-        path.display(),
-        backup.display()
-    ));
-    Ok(())
 }

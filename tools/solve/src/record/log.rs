@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use crc32fast::Hasher;
 use formats::Value;
 
-use crate::files::{copy_aside, move_aside};
+use super::backups::{copy_aside, move_aside, restore};
 use crate::start::{Notes, integer, real};
 
 pub struct Log {
@@ -30,7 +30,11 @@ impl Log {
 
     /// Goes on where `notes` say, if the file is still as they describe it, and tells whether it does.
     pub fn open(&mut self, header: &str, notes: &Notes, is_resumed: bool) -> Result<bool> {
-        if let Some((file, length, checksum)) = self.find(notes) {
+        let mut found = self.find(&self.path, notes);
+        if found.is_none() && restore(&self.path, |backup| self.find(backup, notes).is_some())? {
+            found = self.find(&self.path, notes);
+        }
+        if let Some((file, length, checksum)) = found {
             if !is_resumed && file.metadata().with_context(|| self.failure())?.len() > length {
                 copy_aside(&self.path)?;
             }
@@ -73,10 +77,10 @@ impl Log {
         real(notes, &self.key("time"))
     }
 
-    fn find(&self, notes: &Notes) -> Option<(File, u64, Hasher)> {
+    fn find(&self, path: &Path, notes: &Notes) -> Option<(File, u64, Hasher)> {
         let (length, expected) =
             (integer(notes, &self.key("bytes"))?, integer(notes, &self.key("checksum"))?);
-        let file = File::options().read(true).append(true).open(&self.path).ok()?;
+        let file = File::options().read(true).append(true).open(path).ok()?;
         file.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() >= length)?;
         let checksum = summed((&file).take(length), self.checksum.clone()).ok()?;
         (u64::from(checksum.clone().finalize()) == expected).then_some((file, length, checksum))

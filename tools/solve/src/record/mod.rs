@@ -4,6 +4,7 @@
 //! if that is the one which the notes describe.
 
 mod averages;
+mod backups;
 mod exact_sum;
 mod log;
 mod measure;

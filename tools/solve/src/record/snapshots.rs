@@ -1,38 +1,38 @@
 //! A folder of numbered `.vtu` files, with the `.pvd` file that plays them.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use cli::Output;
 use field::Field;
 use formats::{Hash, Value};
 
+use super::backups::{move_aside, restore};
 use super::timetable::Timetable;
-use crate::files::move_aside;
-use crate::start::{Lineage, Notes, hash};
+use crate::start::{Lineage, Notes};
 use crate::team::{Part, Team};
 
 const INDEX: &str = "snapshots.pvd";
-/// A file in the folder that holds the name of its series.
-const LABEL: &str = ".series";
-const SERIES: &str = "snapshots.series";
-const TIMES: &str = "snapshots.times";
+/// The names of the ledger in the folder and in a state.
+const LEDGER_FILE: &str = ".ledger";
+const LEDGER_NOTE: &str = "snapshots";
 
 pub struct Snapshots<'a> {
     pub timetable: Timetable<'a>,
     folder: PathBuf,
-    /// Names the run that began the series. Runs that continue it keep the name.
-    series: Hash,
-    times: Vec<f64>,
+    /// A short name for this run.
+    run: String,
+    /// The run that began the series, then the run and the time of each snapshot.
+    ledger: Vec<String>,
 }
 
 impl<'a> Snapshots<'a> {
     pub fn new(timetable: Timetable<'a>, folder: PathBuf) -> Self {
-        Self { timetable, folder, series: Hash::default(), times: Vec::new() }
+        Self { timetable, folder, run: String::new(), ledger: Vec::new() }
     }
 
-    /// Goes on with the series that `notes` describe, if the folder holds it.
+    /// Goes on with the series that `notes` describe, if it is still there.
     pub fn open(
         &mut self,
         team: &dyn Team,
@@ -40,55 +40,69 @@ impl<'a> Snapshots<'a> {
         lineage: &Lineage,
         is_resumed: bool,
     ) -> Result<()> {
-        let is_here = |series: &Hash| {
-            let label = fs::read_to_string(self.folder.join(LABEL));
-            team.any([label.is_ok_and(|label| label == series.to_string())])[0]
-        };
-        let (Some(series), Some(Value::Names(times))) =
-            (hash(notes, SERIES).filter(is_here), notes.get(TIMES))
-        else {
-            self.series = Hash::of(&[lineage.case.0, lineage.origin.0].concat());
-            return team.on_leader(|| self.begin());
-        };
-        (self.series, self.times) = (series, times.iter().filter_map(|time| time.parse().ok()).collect());
-        self.timetable.last = self.times.last().copied();
-        team.on_leader(|| {
-            let later = (self.times.len()..).map(|number| self.folder.join(file_name(number)));
-            for path in later.take_while(|path| !is_resumed && path.exists()) {
-                move_aside(&path)?;
+        self.run = Hash::of(&[lineage.case.0, lineage.origin.0].concat()).to_string()[..16].into();
+        if let Some(Value::Names(ledger)) = notes.get(LEDGER_NOTE) {
+            self.ledger = ledger.clone();
+            if team.any([team.on_leader(|| self.find())?]) == [true] {
+                self.timetable.last = self.times().last();
+                return team.on_leader(|| self.take_up(is_resumed));
             }
-            self.write_index()
-        })
+            cli::warn(format_args!(
+                "{} starts anew: the earlier snapshots are missing",
+                self.folder.display()
+            ));
+        }
+        self.ledger = vec![self.run.clone()];
+        team.on_leader(|| self.begin())
     }
 
     pub fn write(&mut self, team: &dyn Team, part: &Part, field: &Field) -> Result<()> {
         let mut mesh = field.to_vtk();
+        // Cells get their numbers in the file, not in the part.
         let tets = part.cells.iter().zip(part.ops.grid.tets.iter());
         let cells = tets.flat_map(|(&cell, tets)| std::iter::repeat_n(cell, tets.len()));
         mesh.cell_data.retain(|array| array.name() != "cell");
         mesh.cell_data.push(vtk::Array::indices("cell", cells.collect()));
-        team.write_vtu(&Output::file(self.folder.join(file_name(self.times.len()))), &mesh)?;
-        self.times.push(field.time());
+        team.write_vtu(&Output::file(self.folder.join(file_name(self.times().count()))), &mesh)?;
+        self.ledger.push(format!("{} {:?}", self.run, field.time()));
         self.timetable.last = Some(field.time());
-        team.on_leader(|| self.write_index())
+        team.on_leader(|| self.write_lists())
     }
 
     pub fn note(&self, notes: &mut Notes) {
-        notes.insert(SERIES.into(), Value::Hash(self.series));
-        notes.insert(TIMES.into(), Value::Names(self.times.iter().map(|time| format!("{time:?}")).collect()));
+        notes.insert(LEDGER_NOTE.into(), Value::Names(self.ledger.clone()));
+    }
+
+    fn times(&self) -> impl Iterator<Item = f64> {
+        self.ledger.iter().filter_map(|entry| entry.split_once(' ')?.1.parse().ok())
+    }
+
+    fn find(&self) -> Result<bool> {
+        let own = self.ledger.join("\n") + "\n";
+        let holds_it = |folder: &Path| {
+            fs::read_to_string(folder.join(LEDGER_FILE)).is_ok_and(|its| its.starts_with(&own))
+        };
+        Ok(holds_it(&self.folder) || restore(&self.folder, holds_it)?)
+    }
+
+    fn take_up(&self, is_resumed: bool) -> Result<()> {
+        let later = (self.times().count()..).map(|number| self.folder.join(file_name(number)));
+        later.take_while(|path| !is_resumed && path.exists()).try_for_each(|path| move_aside(&path))?;
+        self.write_lists()
     }
 
     fn begin(&self) -> Result<()> {
         move_aside(&self.folder)?;
         fs::create_dir(&self.folder)
             .with_context(|| format!("cannot make the folder {}", self.folder.display()))?;
-        Output::file(self.folder.join(LABEL)).write_with(|stream| Ok(write!(stream, "{}", self.series)?))?;
-        self.write_index()
+        self.write_lists()
     }
 
-    fn write_index(&self) -> Result<()> {
-        let entries = self.times.iter().enumerate().map(|(number, &time)| (time, file_name(number)));
-        Output::file(self.folder.join(INDEX)).write_with(|stream| Ok(vtk::write_series(stream, entries)?))
+    fn write_lists(&self) -> Result<()> {
+        let file = |name| Output::file(self.folder.join(name));
+        file(LEDGER_FILE).write_with(|stream| Ok(writeln!(stream, "{}", self.ledger.join("\n"))?))?;
+        file(INDEX)
+            .write_with(|stream| Ok(vtk::write_series(stream, self.times().zip((0..).map(file_name)))?))
     }
 }
 
