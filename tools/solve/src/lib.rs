@@ -1,6 +1,6 @@
 //! `solve`: advances a state in time, and records what the case asks for on the way.
 //!
-//! There is one run loop, in [`run`](mod@run). All that differs on several processes is behind [`team::Team`].
+//! There is one run loop, in `run`. All that differs on several processes is behind the trait `Team`.
 
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -57,6 +57,10 @@ pub struct Args {
     /// Vector instructions: avx512, avx2, sse2 or neon [default: the fastest that this processor has]
     #[arg(long, value_name = "SET")]
     simd: Option<String>,
+    /// Do not run; print as CSV how the mesh would be divided among so many ranks
+    #[cfg(feature = "mpi")]
+    #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
+    partition_report: Vec<u32>,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -64,6 +68,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    #[cfg(feature = "mpi")]
+    if !args.partition_report.is_empty() {
+        return cluster::report(&args);
+    }
     match launcher::ranks() {
         None => run::solve(&args, &mut ader::Alone),
         #[cfg(feature = "mpi")]

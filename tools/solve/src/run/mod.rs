@@ -1,7 +1,7 @@
 //! A run from its inputs to its outputs.
 
 mod advice;
-mod setup;
+pub mod setup;
 
 use std::time::{Duration, Instant};
 

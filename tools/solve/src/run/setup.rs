@@ -19,17 +19,19 @@ pub fn instruction_set(name: Option<&str>) -> Result<InstructionSet> {
 
 pub fn read_mesh_and_case(args: &Args, team: &mut dyn Team) -> Result<(Part, Case)> {
     let text = team.broadcast(team.on_leader(|| args.case.bytes())?);
-    let parse = |sizes| Case::parse(&text, &args.case.to_string(), sizes);
-    // The case needs the mesh's cell sizes, but dividing the mesh needs this flag of the case.
-    let local_stepping =
-        parse(CellSizes { min: 0.5, max: 1.0 }).ok().is_none_or(|case| case.time.local_stepping);
-    let part = team.read_ops(&args.ops, local_stepping)?;
+    let part = team.read_ops(&args.ops, steps_locally(&text))?;
 
     let own = CellSizes::of(&part.ops.grid);
     let mut extremes = [own.min, -own.max];
     team.least(&mut extremes);
-    let case = parse(CellSizes { min: extremes[0], max: -extremes[1] })?;
+    let case = Case::parse(&text, &args.case.to_string(), CellSizes { min: extremes[0], max: -extremes[1] })?;
     Ok((part, case))
+}
+
+/// A case needs the cell sizes of the mesh, but dividing the mesh needs this flag of the case. So it is read
+/// with made-up sizes first, and its mistakes are left to the second reading.
+pub fn steps_locally(case: &[u8]) -> bool {
+    Case::parse(case, "", CellSizes { min: 0.5, max: 1.0 }).ok().is_none_or(|case| case.time.local_stepping)
 }
 
 pub fn check_memory(args: &Args, part: &Part, case: &Case) -> Result<()> {

@@ -1,0 +1,37 @@
+//! `--partition-report`: how a mesh would be divided, without running on it.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use formats::Kind;
+
+use super::file::File;
+use super::graph::Graph;
+use super::partition::Partition;
+use crate::Args;
+
+const HEADER: &str = "ranks,mean_dofs,imbalance,most_neighbours,mean_cut_sides,most_cut_sides";
+
+/// Prints a row of CSV for each number of ranks.
+pub fn report(args: &Args) -> Result<()> {
+    let local_stepping = crate::run::setup::steps_locally(&args.case.bytes()?);
+    let graph = Graph::read(&mut File::open(&args.ops, Kind::Ops)?, local_stepping)?;
+    cli::print(HEADER)?;
+    for ranks in args.partition_report.iter().map(|&ranks| ranks as usize) {
+        let partition = Partition::new(&graph, ranks)?;
+        let (mut most_neighbours, mut all_sides, mut most_sides) = (0, 0, 0);
+        for part in 0..ranks {
+            let beyond: Vec<_> =
+                partition.cut(&graph, part).map(|contact| partition.owners[contact.cell]).collect();
+            most_neighbours = most_neighbours.max(BTreeSet::from_iter(&beyond).len());
+            (all_sides, most_sides) = (all_sides + beyond.len(), most_sides.max(beyond.len()));
+        }
+        cli::print(format_args!(
+            "{ranks},{},{:.3},{most_neighbours},{},{most_sides}",
+            graph.node_starts[graph.cell_count()] / ranks as u64,
+            partition.imbalance(&graph),
+            all_sides / ranks,
+        ))?;
+    }
+    Ok(())
+}
