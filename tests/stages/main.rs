@@ -3,7 +3,11 @@
 mod case;
 mod cdt;
 mod cells;
+mod checkpoints;
+mod faults;
 mod import;
+mod monitors;
+mod mpi;
 mod pipeline;
 mod results;
 mod support;
