@@ -175,6 +175,26 @@ proptest! {
         check_bare(surface.clone(), enclosed(&surface));
     }
 
+    /// Inner vertices of one flat face lie close under the other, whose own are elsewhere.
+    #[test]
+    fn thin_slabs_with_unrelated_faces_keep_their_volume(
+        splits in prop::collection::vec((any::<prop::sample::Index>(), 0.05..0.45, 0.05..0.45), 0..60),
+        thickness in -4.0..0.0,
+    ) {
+        let thickness = 10f64.powf(thickness);
+        let mut surface = cuboid(Vec3::new(1.0, 1.0, thickness));
+        // The eight triangles of the rim come first.
+        for (choice, u, v) in splits {
+            let index = 8 + choice.index(surface.triangles.len() - 8);
+            let ([a, b, c], Triangle([p, q, r])) = (surface.triangles[index], surface.triangle(index as u32));
+            let new = surface.points.len() as u32;
+            surface.points.push(p + u * (q - p) + v * (r - p));
+            surface.triangles[index] = [a, b, new];
+            surface.triangles.extend([[b, c, new], [c, a, new]]);
+        }
+        check_bare(surface_of(surface.points, surface.triangles), thickness);
+    }
+
     #[test]
     fn cavities_and_islands_follow_the_even_odd_rule(gap in -3.0..-1.0, angles in angles()) {
         let gap = 10f64.powf(gap);

@@ -119,10 +119,12 @@ impl Recovery<'_> {
                 }
             }
         }
+        let mut on_facet: Vec<VertexId> = cavity.iter().flat_map(|&tet| self.mesh.corners(tet)).collect();
+        on_facet.retain(|&vertex| plane.side(vertex).is_eq());
+        on_facet.sort_unstable();
         let mut tets = Vec::new();
         for walls in [above, below] {
-            let half = HalfCavity::new(self.points, walls);
-            tets.extend(half.fill(self.wrapping, |vertex| plane.side(vertex).is_eq())?);
+            tets.extend(HalfCavity::new(self.points, walls, &on_facet).fill(self.wrapping)?);
         }
         let fits = Cell::new(true);
         self.mesh.replace(&cavity, tets, |_| {

@@ -71,7 +71,7 @@ fn gift_wrapping_respects_a_wall_that_is_not_delaunay() {
     assert!(points.in_sphere(halves[0], 4));
     let walls = halves.iter().flat_map(|&tet| (0..4).map(move |face| crate::mesh::face_of(tet, face)));
     let walls: Vec<_> = walls.map(|[a, b, c]| [a, c, b]).collect();
-    let fill = |walls| wrap::HalfCavity::new(&points, walls).fill(Wrapping::AsNeeded, |_| false).unwrap();
+    let fill = |walls| wrap::HalfCavity::new(&points, walls, &[]).fill(Wrapping::AsNeeded).unwrap();
 
     let tets = fill(walls.clone());
     assert!(tets.len() == 2 && tets.iter().all(|tet| tet.contains(&3) != tet.contains(&4)));

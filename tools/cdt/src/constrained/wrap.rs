@@ -23,23 +23,22 @@ pub struct HalfCavity<'a> {
     points: &'a Points,
     /// Counter-clockwise as seen from inside. A face with the cavity on both sides is here twice.
     walls: Vec<[VertexId; 3]>,
+    /// Sorted. An inner vertex of the facet need not be on any wall.
+    on_facet: &'a [VertexId],
     vertices: Vec<VertexId>,
 }
 
 impl<'a> HalfCavity<'a> {
-    pub fn new(points: &'a Points, walls: Vec<[VertexId; 3]>) -> Self {
-        let mut vertices = walls.as_flattened().to_vec();
+    pub fn new(points: &'a Points, walls: Vec<[VertexId; 3]>, on_facet: &'a [VertexId]) -> Self {
+        let mut vertices = [walls.as_flattened(), on_facet].concat();
         vertices.sort_unstable();
         vertices.dedup();
-        Self { points, walls, vertices }
+        Self { points, walls, on_facet, vertices }
     }
 
     /// Builds a tetrahedron on each open triangle until only triangles on the facet are left.
-    pub fn fill(
-        &self,
-        wrapping: Wrapping,
-        mut on_facet: impl FnMut(VertexId) -> bool,
-    ) -> Option<Vec<[VertexId; 4]>> {
+    pub fn fill(&self, wrapping: Wrapping) -> Option<Vec<[VertexId; 4]>> {
+        let on_facet = |vertex| self.on_facet.binary_search(&vertex).is_ok();
         // A Delaunay wall crosses no Delaunay tetrahedron, but it can cross others: so all block, or none.
         let is_delaunay =
             wrapping == Wrapping::AsNeeded && self.walls.iter().all(|&wall| self.is_delaunay(wall));
@@ -56,7 +55,7 @@ impl<'a> HalfCavity<'a> {
             let tet = self.visible_tet(base, &mut blockers)?;
             tets.push(tet);
             for [a, b, c] in (0..3).map(|face| face_of(tet, face)) {
-                if !open.remove(&lowest_first([a, c, b])) && ![a, b, c].into_iter().all(&mut on_facet) {
+                if !open.remove(&lowest_first([a, c, b])) && ![a, b, c].into_iter().all(on_facet) {
                     open.insert(lowest_first([a, b, c]));
                     pending.push([a, b, c]);
                 }
