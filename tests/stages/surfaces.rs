@@ -15,7 +15,9 @@ fn band(name: &str, [from, to]: [[f64; 2]; 2]) -> String {
         format!("vertex {x:e} {:e} {:e}\n", radius * cosine, radius * sine)
     };
     let corners: Vec<String> = (0..=STEPS).flat_map(|step| [(step, from), (step, to)]).map(vertex).collect();
-    let facet = |corners: &[String]| format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners.concat());
+    let facet = |corners: &[String]| {
+        format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners.concat())
+    };
     format!("solid {name}\n{}endsolid\n", corners.windows(3).map(facet).collect::<String>())
 }
 
@@ -23,7 +25,9 @@ fn band(name: &str, [from, to]: [[f64; 2]; 2]) -> String {
 fn nozzle() -> Folder {
     let folder = Folder::new();
     let (inlet, throat, outlet) = ([0.0, 1.0], [1.0, 0.5], [3.0, 0.8]);
-    let walls = band("wall", [inlet, throat]) + &band("entrée <1>", [[0.0, 0.0], inlet]) + &band("wall", [throat, outlet]);
+    let walls = band("wall", [inlet, throat])
+        + &band("entrée <1>", [[0.0, 0.0], inlet])
+        + &band("wall", [throat, outlet]);
     folder.write("nozzle.stl", walls);
     folder.write("way out.STL", band("", [outlet, [3.0, 0.0]]));
     folder
@@ -48,7 +52,8 @@ fn a_nozzle_of_slivers_keeps_its_patches_and_gets_good_cells() {
 #[test]
 fn keeping_the_surface_keeps_its_volume_and_area() {
     let folder = nozzle();
-    let mesh = |flags: &str| folder.json(&format!("cdt nozzle.stl 'way out.STL' {flags} | polyader info --json"));
+    let mesh =
+        |flags: &str| folder.json(&format!("cdt nozzle.stl 'way out.STL' {flags} | polyader info --json"));
     let (bare, kept) = (mesh(""), mesh("--size 0.5 --keep-surface"));
     for measure in ["volume", "boundary_area"] {
         assert!((number(&kept[measure]) / number(&bare[measure]) - 1.0).abs() < 1e-10);
@@ -60,7 +65,10 @@ fn a_file_from_windows_gives_the_same_mesh() {
     let folder = nozzle();
     let text = String::from_utf8(folder.read("nozzle.stl")).unwrap();
     let text = text.replace("vertex ", "\tVERTEX\t").replace("e0", "D+00").replace('\n', "\r\n\r\n");
-    folder.write("tuyère 2.STL", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    folder.write(
+        "tuyère 2.STL",
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
     let [clean, saved] = ["nozzle.stl", "'tuyère 2.STL'"]
         .map(|file| folder.json(&format!("cdt {file} 'way out.STL' --size 0.3 | polyader info --json")));
     for key in ["patches", "cells", "volume", "quality"] {
@@ -71,7 +79,8 @@ fn a_file_from_windows_gives_the_same_mesh() {
 #[test]
 fn an_open_surface_is_refused_with_its_triangles() {
     let folder = nozzle();
-    folder.refuses("cdt nozzle.stl --defects faults.vtu -o m.cells", &["nozzle.stl", "96 open edges, at (3, "]);
+    folder
+        .refuses("cdt nozzle.stl --defects faults.vtu -o m.cells", &["nozzle.stl", "96 open edges, at (3, "]);
     assert!(String::from_utf8_lossy(&folder.read("faults.vtu")).contains(r#"NumberOfCells="96""#));
     assert!(!folder.path("m.cells").exists());
 }
@@ -84,7 +93,8 @@ fn corpus(outcome: &str) -> Vec<(String, f64, String)> {
         let file = data(&format!("corpus/{}", row[0])).display().to_string();
         (file, row[8].parse().unwrap_or(f64::NAN), row[13].to_owned())
     };
-    let entries: Vec<_> = rows.filter(|row| row[5].starts_with("surface") && row[6] == outcome).map(entry).collect();
+    let entries: Vec<_> =
+        rows.filter(|row| row[5].starts_with("surface") && row[6] == outcome).map(entry).collect();
     assert!(!entries.is_empty());
     entries
 }
@@ -94,10 +104,14 @@ fn corpus(outcome: &str) -> Vec<(String, f64, String)> {
 fn broken_real_surfaces_are_refused_with_the_known_counts() {
     for (file, _, notes) in corpus("refuse") {
         let ours = |note: &str| {
-            note.replace("intersecting triangle pairs", "pairs of self-intersecting triangles").replace("edges", "edge")
+            note.replace("intersecting triangle pairs", "pairs of self-intersecting triangles")
+                .replace("edges", "edge")
         };
         let counts: Vec<String> = notes.split("; ").map(ours).collect();
-        Folder::new().refuses(&format!("cdt '{file}' -o m.cells"), &counts.iter().map(String::as_str).collect::<Vec<_>>());
+        Folder::new().refuses(
+            &format!("cdt '{file}' -o m.cells"),
+            &counts.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
     }
 }
 
@@ -105,7 +119,8 @@ fn broken_real_surfaces_are_refused_with_the_known_counts() {
 #[ignore = "needs POLYADER_DATA"]
 fn real_surfaces_give_good_meshes_of_their_volume() {
     for (file, volume, _) in corpus("ok") {
-        let mesh = Folder::new().json(&format!("cdt '{file}' --size {} | polyader info --json", volume.cbrt() / 15.0));
+        let mesh = Folder::new()
+            .json(&format!("cdt '{file}' --size {} | polyader info --json", volume.cbrt() / 15.0));
         assert_eq!(mesh["valid"], true, "{file}");
         assert!((number(&mesh["volume"]) / volume - 1.0).abs() < 0.02, "{file}: {mesh}");
         assert!(number(&mesh["quality"]["ratio"]) >= 0.1, "{file}: {mesh}");

@@ -43,7 +43,13 @@ fn parse(bytes: &[u8], extension: &str, builder: &mut Builder) -> Result<()> {
         !bytes.starts_with(b"\x1f\x8b") && !bytes.starts_with(b"PK\x03\x04"),
         "it is compressed; unpack it first"
     );
-    if !text::is_wide(bytes) && bytes.iter().take(1000).any(|&byte| byte == 0) {
+    if !text::is_wide(bytes)
+        && let Some(at) = bytes.iter().take(1000).position(|&byte| byte == 0)
+    {
+        ensure!(
+            !matches!(extension, "obj" | "off" | "ply"),
+            "byte {at} is zero, so it is not plain text; export it again as text"
+        );
         return stl::parse_binary(bytes, builder).context("it is neither text nor a binary PLY file");
     }
     let text = text::decode(bytes)?;

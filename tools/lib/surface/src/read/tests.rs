@@ -118,6 +118,7 @@ fn solids_and_groups_name_the_patches() {
 fn faults_are_named_with_their_place() {
     let ([stl, obj, off, ply], [binary_stl, binary_ply, _]) = (text_files(), binary_files());
     assert_refused("", "a.stl", "empty");
+    assert_refused("OFF\n\0", "a.off", "byte 4 is zero");
     assert_refused("$MeshFormat\n", "a.msh", "mesh-import");
     assert_refused(stl.replace("1.5e0", "inf"), "a.stl", "line 5: `inf` is not a finite number");
     assert_refused(&stl[..stl.find("endloop").unwrap()], "a.stl", "cut short");

@@ -11,7 +11,7 @@ const NARROW: f64 = 0.2;
 /// So are those below this share of the local size.
 const NARROW_FOR_SIZE: f64 = 0.42;
 /// Below this share of the scale, creases and corners give way.
-const DIRE: f64 = 0.1;
+const DIRE: f64 = 0.15;
 const SWEEPS: usize = 6;
 const LEAST_GAIN: f64 = 1.02;
 
