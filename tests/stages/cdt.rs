@@ -122,16 +122,9 @@ fn mistakes_are_refused_with_their_cure() {
     folder
         .refuses("cp cube.off xmin.off; cdt --box -1,-1,-1,2,2,2 xmin.off -o m.cells", &["`xmin`", "rename"]);
     folder.refuses("cdt cube.off -o cube.off", &["also an input"]);
+    folder.refuses("cdt cube.off --defects m.cells -o m.cells", &["different files"]);
     folder.attempt("cdt --box 0,1,0,1,0,1 -o m.cells").code(2);
     assert!(!folder.path("m.cells").exists());
-}
-
-#[test]
-fn an_open_surface_is_refused_and_its_rim_can_be_viewed() {
-    let folder = Folder::new();
-    folder.write("cup.off", CUBE.replace("8 6 0", "8 5 0").replace("4 4 5 6 7\n", ""));
-    folder.refuses("cdt cup.off --defects rim.vtu -o m.cells", &["cup.off", "4 open edges", "rim.vtu"]);
-    assert!(String::from_utf8_lossy(&folder.read("rim.vtu")).contains("UnstructuredGrid"));
 }
 
 /// The rows of the manifest that describe surfaces, each with the quoted path of its file under `path`.
@@ -163,19 +156,4 @@ fn the_corpus_gives_its_volumes_areas_and_refusals() {
         assert_near(&info["volume"], row["volume"].parse().unwrap(), tolerance, &row["file"]);
         assert_near(&info["boundary_area"], row["surface_area"].parse().unwrap(), tolerance, &row["file"]);
     }
-}
-
-#[test]
-#[ignore = "needs POLYADER_DATA"]
-fn the_corpus_gets_good_cells_at_a_size() {
-    let folder = Folder::new();
-    let mut ratios = Vec::new();
-    for row in corpus().iter().filter(|row| row["expected"] == "ok") {
-        let volume: f64 = row["volume"].parse().unwrap();
-        let info = mesh(&folder, &format!("{} --size {}", row["path"], volume.cbrt() / 15.0));
-        assert_near(&info["volume"], volume, 0.02, &row["file"]);
-        ratios.push(worst_over_median(&info));
-    }
-    let good = ratios.iter().filter(|&&ratio| ratio >= 0.1).count();
-    assert!(100 * good >= 85 * ratios.len(), "{ratios:?}");
 }

@@ -58,7 +58,7 @@ impl Domain {
         Ok((volume, if is_rounding { 0.0 } else { remeshed.largest_move }))
     }
 
-    fn remesh(&self, Sizing { size, keep_surface, .. }: &Sizing) -> Result<Remeshed> {
+    fn remesh(&self, Sizing { size, keep_surface, memory, .. }: &Sizing) -> Result<Remeshed> {
         if self.surface.triangles.is_empty() {
             return Ok(Remeshed::default());
         }
@@ -67,11 +67,14 @@ impl Domain {
             let size = size.at(point);
             self.block.map_or(size, |block| (2.0 * block.depth(point)).clamp(0.125 * size, size))
         };
+        // Refinement at small features is not in the survey. A triangle brings some four tetrahedra with it.
+        let fits = |&triangles: &usize| check_room(*memory, 4.0 * triangles as f64).is_ok();
+        let max_triangles = (10..27).rev().map(|bits| 1 << bits).find(fits).unwrap_or(1 << 10);
         let options = Options {
             size: &size_at,
             keep_surface: *keep_surface,
             box_volume: self.block.map(|block| block.extent().product()),
-            max_triangles: 1 << 26,
+            max_triangles,
         };
         let remeshed = surface::remesh(&self.surface, &options);
         size.check()?;

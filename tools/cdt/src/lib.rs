@@ -14,7 +14,7 @@ mod size;
 #[cfg(test)]
 mod tests;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use cli::{Input, MemoryLimit, Output};
 
 use block::Block;
@@ -64,6 +64,8 @@ pub fn run(mut args: Args) -> Result<()> {
     args.output.check_binary(&args.surfaces)?;
     if let Some(defects) = &args.defects {
         defects.check(&args.surfaces)?;
+        let is_shared = defects.path().is_some_and(|path| args.output.is_at(path));
+        ensure!(!is_shared, "--defects and --output both name {defects}; give them different files");
     }
     let size = args.size.as_deref().map(Size::parse).transpose()?;
     let (surface, hashes) = input::read(&args.surfaces, args.block.as_ref(), args.defects.as_ref())?;

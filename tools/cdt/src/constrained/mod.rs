@@ -73,7 +73,7 @@ fn triangulate(mut points: Vec<Vec3>, block: Option<&Block>) -> Delaunay {
     let frame = block.copied().unwrap_or_else(|| {
         let bounds = Bounds::of(points.iter().copied());
         // Far corners leave room for the large empty spheres that long edges on the outside need.
- let Bounds { low, high } = bounds.grown(100.0 * bounds.diagonal());
+        let Bounds { low, high } = bounds.grown(100.0 * bounds.diagonal());
         let frame = Block { low, high };
         points.extend(frame.corners());
         frame
