@@ -34,7 +34,8 @@ const DEFECT: &str = "this is a fault in cdt, please report it";
 ///
 /// The vertices are the surface's points, then `extra`, then any others; the Steiner points come last, and are
 /// returned too. `extra` must stay off the surface, and must hold the block's corners. The sides of the block are
-/// the hull of the mesh: two get the same triangles if they have the same points in the same order.
+/// the hull of the mesh: two get the same triangles if they have the same points in the same order. With
+/// `keep_edges`, edges between coplanar triangles are recovered like any other.
 pub fn tetrahedralize(
     surface: &Surface,
     extra: &[Vec3],
