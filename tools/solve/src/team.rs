@@ -3,6 +3,7 @@
 use ader::{Alone, Peers};
 use anyhow::Result;
 use cli::{Input, Output};
+use field::Field;
 use formats::{Hash, Ops, Stage, State, Stored};
 
 /// The processes of a run, each with a [`Part`] of the mesh.
@@ -33,8 +34,8 @@ pub trait Team: Peers {
     /// Writes the parts of a state as one.
     fn write_state(&self, output: &Output, part: &Part, state: &State, stages: &[Stage]) -> Result<()>;
 
-    /// Writes one `.vtu` file from a mesh of each process.
-    fn write_vtu(&self, output: &Output, mesh: &vtk::Mesh) -> Result<()>;
+    /// Writes the parts of a field as one `.vtu` file.
+    fn write_vtu(&self, output: &Output, part: &Part, field: &Field) -> Result<()>;
 }
 
 impl dyn Team + '_ {
@@ -121,7 +122,7 @@ impl Team for Alone {
         output.write(state, stages)
     }
 
-    fn write_vtu(&self, output: &Output, mesh: &vtk::Mesh) -> Result<()> {
-        output.write_with(|stream| Ok(mesh.write_vtu(stream)?))
+    fn write_vtu(&self, output: &Output, _: &Part, field: &Field) -> Result<()> {
+        output.write_with(|stream| Ok(field.to_vtk().write_vtu(stream)?))
     }
 }

@@ -5,7 +5,7 @@ mod legacy;
 mod xml;
 
 pub use lagrange::lagrange_nodes;
-pub use xml::write_series;
+pub use xml::{Per, Whole, write_series};
 
 /// An unstructured grid with its data.
 #[derive(Clone, Debug)]

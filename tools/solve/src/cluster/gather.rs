@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 use cli::Output;
 use formats::{Stage, State};
+use vtk::{Array, Cells, Mesh, Per};
 
 use super::part::Layout;
 use super::world::{LEADER, World};
@@ -13,7 +14,6 @@ use crate::team::Part;
 /// About how many nodes of the whole mesh the leader holds at once, per rank and at most.
 const NODES_PER_RANK: u64 = 1 << 13;
 const MOST_NODES: u64 = 1 << 20;
-const BYTES_PER_MESSAGE: usize = 1 << 20;
 
 /// Runs `fill` on every rank, and to its end even if the leader's file fails, so that no rank is left waiting.
 pub fn write(world: &World, output: &Output, fill: impl Fn(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -50,88 +50,112 @@ impl Write for Patient<'_> {
     }
 }
 
-pub fn state(
-    world: &World,
-    layout: &Layout,
-    part: &Part,
-    state: &State,
-    stages: &[Stage],
-    stream: &mut dyn Write,
-) -> io::Result<()> {
-    let is_leader = world.rank() == LEADER;
-    let mut file =
-        is_leader.then(|| state.write_in_pieces(layout.cell_total, layout.node_total, stages, stream));
-    let nodes = (NODES_PER_RANK * world.size() as u64).min(MOST_NODES);
-    let window = (nodes * layout.cell_total).div_ceil(layout.node_total);
+/// Brings arrays whose rows belong to cells into the order of the file. All of it is collective.
+pub struct Gatherer<'a> {
+    world: &'a World,
+    layout: &'a Layout,
+    part: &'a Part,
+    /// Where the rows of each of the part's cells start, then their number.
+    node_starts: Vec<u64>,
+    tet_total: usize,
+}
 
-    let (node_starts, cell_starts) = (part.ops.node_starts(), (0..=part.cells.len()).collect());
-    let values = [(state.values.as_flattened(), &node_starts, 5)];
-    let cell_fields = state.cell_fields.values().map(|field| (&field[..], &cell_starts, 1));
-    let node_fields = state.node_fields.values().map(|field| (&field[..], &node_starts, 1));
-    for (numbers, starts, width) in values.into_iter().chain(cell_fields).chain(node_fields) {
-        let mut own = part.cells.iter().zip(starts.windows(2)).peekable();
-        for end in (window..layout.cell_total + window).step_by(window as usize) {
-            let mut message = Vec::new();
-            while let Some((&cell, rows)) = own.next_if(|&(&cell, _)| u64::from(cell) < end) {
-                pack(cell, &numbers[width * rows[0]..width * rows[1]], &mut message);
-            }
-            let Some(file) = &mut file else {
-                world.send(LEADER, &message);
-                continue;
-            };
-            (LEADER + 1..world.size()).for_each(|rank| message.extend(world.receive::<f64>(rank)));
-            if let Ok(file) = file {
-                unpack(&message).into_iter().try_for_each(|(_, numbers)| file.put(numbers))?;
-            }
+impl<'a> Gatherer<'a> {
+    pub fn new(world: &'a World, layout: &'a Layout, part: &'a Part) -> Self {
+        let node_starts = part.ops.node_starts().into_iter().map(|start| start as u64).collect();
+        let mut tets = [part.ops.grid.tets.items().len() as f64];
+        world.sum(&mut tets);
+        Self { world, layout, part, node_starts, tet_total: tets[0] as usize }
+    }
+
+    pub fn write_state(&self, state: &State, stages: &[Stage], stream: &mut dyn Write) -> io::Result<()> {
+        let mut file = state.write_in_pieces(self.layout.cell_total, self.layout.node_total, stages, stream);
+        let cell_starts: Vec<_> = (0..=self.part.cells.len() as u64).collect();
+        let values = [(state.values.as_flattened(), &self.node_starts)];
+        let cell_fields = state.cell_fields.values().map(|field| (&field[..], &cell_starts));
+        let node_fields = state.node_fields.values().map(|field| (&field[..], &self.node_starts));
+        for (numbers, starts) in values.into_iter().chain(cell_fields).chain(node_fields) {
+            self.in_file_order(bytemuck::cast_slice(numbers), starts, |bytes| {
+                file.as_mut().map_or(Ok(()), |file| file.put(bytes))
+            })?;
+        }
+        if self.world.rank() == LEADER { file?.finish().map(drop) } else { Ok(()) }
+    }
+
+    /// Gives the nodes and cells in the view of a part's field their numbers in the whole mesh.
+    pub fn renumber(&self, mesh: &mut Mesh) {
+        let nodes: Vec<_> = self.layout.nodes.iter().cloned().flatten().map(|node| node as u32).collect();
+        if let Cells::LagrangeTets { points, .. } = &mut mesh.cells {
+            points.iter_mut().for_each(|point| *point = nodes[*point as usize]);
+        }
+        if let Some(array) = mesh.cell_data.iter_mut().find(|array| array.name() == "cell") {
+            let tets = self.part.cells.iter().zip(self.part.ops.grid.tets.iter());
+            *array = Array::indices(
+                "cell",
+                tets.flat_map(|(&cell, tets)| std::iter::repeat_n(cell, tets.len())).collect(),
+            );
         }
     }
-    file.map_or(Ok(()), |file| file?.finish().map(drop))
+
+    /// On the leader, `emit` gets the bytes of one cell of the whole mesh after another.
+    fn in_file_order(
+        &self,
+        own: &[u8],
+        starts: &[u64],
+        mut emit: impl FnMut(&[u8]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (world, Layout { cell_total, node_total, .. }) = (self.world, self.layout);
+        let window =
+            ((NODES_PER_RANK * world.size() as u64).min(MOST_NODES) * cell_total).div_ceil(*node_total);
+        let width = own.len() / starts[starts.len() - 1] as usize;
+        let mut cells = self.part.cells.iter().zip(starts.windows(2)).peekable();
+        for end in (window..cell_total + window).step_by(window as usize) {
+            let mut message = Vec::new();
+            while let Some((&cell, rows)) = cells.next_if(|&(&cell, _)| u64::from(cell) < end) {
+                pack(cell, &own[width * rows[0] as usize..width * rows[1] as usize], &mut message);
+            }
+            if world.rank() == LEADER {
+                (LEADER + 1..world.size()).for_each(|rank| message.extend(world.receive::<u8>(rank)));
+                unpack(&message).into_iter().try_for_each(|(_, bytes)| emit(bytes))?;
+            } else {
+                world.send(LEADER, &message);
+            }
+        }
+        Ok(())
+    }
 }
 
-fn pack(cell: u32, numbers: &[f64], message: &mut Vec<f64>) {
-    message.extend([cell.into(), numbers.len() as f64]);
-    message.extend(numbers);
+/// The points of a field's view are its nodes, and the cells are its sub-tetrahedra.
+impl vtk::Whole for Gatherer<'_> {
+    fn count(&self, per: Per) -> usize {
+        match per {
+            Per::Point => self.layout.node_total as usize,
+            Per::Cell => self.tet_total,
+        }
+    }
+
+    fn gather(&self, per: Per, own: &[u8], stream: &mut dyn Write) -> io::Result<()> {
+        let starts = match per {
+            Per::Point => &self.node_starts,
+            Per::Cell => self.part.ops.grid.tets.starts(),
+        };
+        self.in_file_order(own, starts, |bytes| stream.write_all(bytes))
+    }
 }
 
-/// Each cell with its numbers, in the order of the file.
-fn unpack(mut message: &[f64]) -> Vec<(u32, &[f64])> {
+fn pack(cell: u32, bytes: &[u8], message: &mut Vec<u8>) {
+    message.extend([cell, bytes.len() as u32].map(u32::to_le_bytes).as_flattened());
+    message.extend(bytes);
+}
+
+/// Each cell with its bytes, in the order of the file.
+fn unpack(mut message: &[u8]) -> Vec<(u32, &[u8])> {
     let mut cells = Vec::new();
-    while let &[cell, length, ref rest @ ..] = message {
-        let numbers;
-        (numbers, message) = rest.split_at(length as usize);
-        cells.push((cell as u32, numbers));
+    while let Some((head, rest)) = message.split_at_checked(size_of::<[u32; 2]>()) {
+        let [cell, length]: [u32; 2] = bytemuck::pod_read_unaligned(head);
+        cells.push((cell, &rest[..length as usize]));
+        message = &rest[length as usize..];
     }
     cells.sort_by_key(|&(cell, _)| cell);
     cells
-}
-
-/// One piece per rank.
-pub fn vtu(world: &World, mesh: &vtk::Mesh, stream: &mut dyn Write) -> io::Result<()> {
-    if world.rank() != LEADER {
-        let mut stream = io::BufWriter::with_capacity(BYTES_PER_MESSAGE, ToLeader(world));
-        mesh.write_piece(&mut stream)?;
-        stream.flush()?;
-        world.send::<u8>(LEADER, &[]);
-        return Ok(());
-    }
-    mesh.write_vtu_with(stream, |stream| {
-        let piece = |rank| {
-            std::iter::repeat_with(move || world.receive::<u8>(rank)).take_while(|bytes| !bytes.is_empty())
-        };
-        (LEADER + 1..world.size()).flat_map(piece).try_for_each(|bytes| stream.write_all(&bytes))
-    })
-}
-
-/// Never sends an empty message, which marks the end.
-struct ToLeader<'a>(&'a World);
-
-impl Write for ToLeader<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let message = bytes.chunks(BYTES_PER_MESSAGE).next();
-        Ok(message.inspect(|message| self.0.send(LEADER, message)).map_or(0, <[u8]>::len))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

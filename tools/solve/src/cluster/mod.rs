@@ -11,10 +11,12 @@ mod world;
 use ader::Peers;
 use anyhow::Result;
 use cli::{Input, Output};
+use field::Field;
 use formats::{Kind, Stage, State};
 
 use crate::team::{Part, Saved, Team};
 use file::File;
+use gather::Gatherer;
 use graph::Graph;
 use part::{Layout, Share};
 use partition::Partition;
@@ -124,12 +126,13 @@ impl Team for Ranks {
     }
 
     fn write_state(&self, output: &Output, part: &Part, state: &State, stages: &[Stage]) -> Result<()> {
-        gather::write(&self.world, output, |stream| {
-            gather::state(&self.world, &self.layout, part, state, stages, stream)
-        })
+        let gatherer = Gatherer::new(&self.world, &self.layout, part);
+        gather::write(&self.world, output, |stream| gatherer.write_state(state, stages, stream))
     }
 
-    fn write_vtu(&self, output: &Output, mesh: &vtk::Mesh) -> Result<()> {
-        gather::write(&self.world, output, |stream| gather::vtu(&self.world, mesh, stream))
+    fn write_vtu(&self, output: &Output, part: &Part, field: &Field) -> Result<()> {
+        let (gatherer, mut mesh) = (Gatherer::new(&self.world, &self.layout, part), field.to_vtk());
+        gatherer.renumber(&mut mesh);
+        gather::write(&self.world, output, |stream| mesh.write_vtu_of(&gatherer, stream))
     }
 }

@@ -57,13 +57,7 @@ impl<'a> Snapshots<'a> {
     }
 
     pub fn write(&mut self, team: &dyn Team, part: &Part, field: &Field) -> Result<()> {
-        let mut mesh = field.to_vtk();
-        // Cells get their numbers in the file, not in the part.
-        let tets = part.cells.iter().zip(part.ops.grid.tets.iter());
-        let cells = tets.flat_map(|(&cell, tets)| std::iter::repeat_n(cell, tets.len()));
-        mesh.cell_data.retain(|array| array.name() != "cell");
-        mesh.cell_data.push(vtk::Array::indices("cell", cells.collect()));
-        team.write_vtu(&Output::file(self.folder.join(file_name(self.times().count()))), &mesh)?;
+        team.write_vtu(&Output::file(self.folder.join(file_name(self.times().count()))), part, field)?;
         self.ledger.push(format!("{} {:?}", self.run, field.time()));
         self.timetable.last = Some(field.time());
         team.on_leader(|| self.write_lists())
