@@ -31,9 +31,9 @@ type = "integrals"
 every = 0.02
 values = { mass = "rho", enstrophy = "enstrophy" }
 [snapshots]
-every = 0.06
+times = [0, 0.005, 0.01, 0.02, 0.04, 0.1, 0.2]
 [averages]
-start = 0.03
+start = 0.007
 "#;
 
 const SOLVE: &str = "solve case.toml m.ops t0.state -o run/t1.state --checkpoint c.state";
@@ -47,7 +47,10 @@ fn prepared() -> Folder {
 }
 
 fn assert_is_as_unbroken(folder: &Folder) {
-    folder.run("solve case.toml m.ops t0.state -o unbroken/t1.state && diff -r -x '*.partial' unbroken run");
+    let report = folder.json("solve case.toml m.ops t0.state -o unbroken/t1.state --report -");
+    let [dof_steps, dofs, steps] = ["dof_steps", "dofs", "steps"].map(|key| report[key].as_u64().unwrap());
+    assert!(dof_steps < dofs * steps, "the run should step locally");
+    folder.run("diff -r -x '*.partial' unbroken run");
 }
 
 /// The step of the checkpoint, if there is one. It must be whole at any moment.
@@ -77,13 +80,18 @@ fn twenty_kills_change_nothing() {
     // Far enough that the run cannot end between two kills, however the machine is loaded.
     let line = format!("{SOLVE} --checkpoint-every 0 --resume --end 1000");
     let mut random = 0x9e37_79b9_u32;
-    for _ in 0..20 {
-        let mut child = start_until_checkpoint(&folder, &line);
+    let mut kill_soon = |mut child: Child| {
         random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         sleep(Duration::from_micros((random >> 18).into()));
         child.kill().unwrap();
         assert_eq!(child.wait().unwrap().code(), None);
+    };
+    for _ in 0..20 {
+        kill_soon(start_until_checkpoint(&folder, &line));
+        // And once more while it is taking up its files.
+        kill_soon(folder.command(&format!("exec {line}")).stderr(Stdio::null()).spawn().unwrap());
     }
+    assert!(folder.path("run/snapshots/00002.vtu").exists(), "the kills should fall among the records");
     let end = State::open(folder.path("c.state")).unwrap().time + 0.1;
     folder.write("case.toml", BLAST.replace("end = 0.2", &format!("end = {end}")));
     assert!(messages(&folder, &format!("{SOLVE} --resume")).contains("resuming from c.state"));

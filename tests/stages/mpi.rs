@@ -79,7 +79,7 @@ mod ranks {
             let report = folder
                 .json(&format!("mkdir {ranks} && {} {SOLVE} -o {ranks}/t1.state --report -", mpirun(ranks)));
             assert_eq!(report["ranks"], ranks);
-            folder.run(&format!("diff -r -x '*.vtu' alone {ranks}"));
+            folder.run(&format!("diff -r alone {ranks}"));
         }
     }
 
@@ -98,13 +98,8 @@ mod ranks {
     }
 
     #[test]
-    fn a_shocked_flow_has_the_same_bytes_and_snapshots() {
-        let folder = prepared(BLAST, &format!("{BOX} --size 0.25 | lpr-mesh | subgrid"));
-        assert_agree(&folder, &[2, 3, 4]);
-        let sizes = |name: &str| {
-            folder.run(&format!(r#"awk -F'"' '/<Piece/ {{ n++; p += $2; c += $4 }} END {{ print n, p, c }}' {name}/snapshots/00003.vtu"#))
-        };
-        assert_eq!(sizes("3"), sizes("alone").replacen('1', "3", 1));
+    fn a_shocked_flow_has_the_same_bytes_in_all_its_records() {
+        assert_agree(&prepared(BLAST, &format!("{BOX} --size 0.25 | lpr-mesh | subgrid")), &[2, 3, 4]);
     }
 
     #[test]
@@ -124,7 +119,7 @@ mod ranks {
         }
         let end = State::open(folder.path("c.state")).unwrap().time + 0.05;
         folder.run(&format!("{} {solve} --end {end} && {SOLVE} -o alone/t1.state --end {end}", mpirun(4)));
-        folder.run("diff -r -x '*.vtu' alone run");
+        folder.run("diff -r alone run");
     }
 
     #[test]
