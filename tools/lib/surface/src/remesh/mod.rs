@@ -20,9 +20,7 @@ use geometry::{BoxTree, Vec3};
 
 use crate::Surface;
 use crate::crossing::cross;
-
 use editor::Editor;
-
 use original::Original;
 
 /// The share by which the enclosed volume may change.
@@ -76,24 +74,6 @@ pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
         "the surface is too thin beside its coordinates for its volume to be held"
     );
     remesh(surface, &Options { keep_surface: true, ..*options })
-}
-
-/// About how many triangles the size asks for, before any refinement at small features.
-pub fn estimate_triangles(surface: &Surface, size: &dyn Fn(Vec3) -> f64) -> f64 {
-    const SAMPLES: f64 = 10_000.0;
-    let total = surface.area();
-    let count_on = |index: u32| {
-        let triangle = surface.triangle(index);
-        let [a, b, c] = triangle.0;
-        let samples = (SAMPLES * triangle.area() / total).ceil().max(1.0);
-        let density = |k: u32| {
-            let (along, across) =
-                (((f64::from(k) + 0.5) / samples).sqrt(), (0.5 + 0.618_034 * f64::from(k)).fract());
-            4.0 / 3_f64.sqrt() / size(a.lerp(&b.lerp(&c, across), along)).powi(2)
-        };
-        triangle.area() * (0..samples as u32).map(density).sum::<f64>() / samples
-    };
-    surface.indices().map(count_on).sum()
 }
 
 fn crosses_itself(surface: &Surface, tree: &BoxTree) -> bool {

@@ -49,7 +49,8 @@ fn a_brick_keeps_its_shape_and_gets_the_size() {
         let Remeshed { surface, largest_move, .. } = remeshed(&given, size);
         assert!(largest_move < 1e-12 && given.points.iter().all(|corner| surface.points.contains(corner)));
         assert!((surface.area() - 22.0).abs() < 1e-10);
-        assert!((surface.triangles.len() as f64 / estimate_triangles(&given, &|_| size) - 1.0).abs() < 0.15);
+        let equilateral = 3_f64.sqrt() / 4.0 * size * size;
+        assert!((surface.triangles.len() as f64 * equilateral / 22.0 - 1.0).abs() < 0.15);
         assert!(smallest_incircle(&surface) > 0.35 * size);
     }
 }
