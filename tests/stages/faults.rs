@@ -57,13 +57,14 @@ fn refuses_without_loss(folder: &Folder, line: &str, words: &[&str]) {
 #[test]
 fn a_closed_pipe_ends_every_stage_quietly() {
     let folder = prepared();
-    for command in commands().chain(["polyader info m.ops".into()]) {
+    for command in commands().chain(["polyader info m.ops".into(), format!("{SOLVE} --checkpoint c.state")]) {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let ended = folder.command(&command).stdout(writer).output().unwrap();
         let message = String::from_utf8_lossy(&ended.stderr);
         assert!(ended.status.success() && !message.contains("error:"), "{command}: {message}");
     }
+    assert!(!folder.path("c.state").exists());
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod advice;
 pub mod setup;
 
+use std::io;
 use std::time::{Duration, Instant};
 
 use ader::{Failure, Setup, Solver};
@@ -129,8 +130,12 @@ impl Run<'_> {
     /// Writes the output. If that fails, the checkpoint may still save the run.
     fn finish(&mut self) -> Result<()> {
         let args = self.args;
-        self.save(&args.output, Kind::Final).inspect_err(|_| {
+        self.save(&args.output, Kind::Final).inspect_err(|error| {
+            // A reader that has gone is no failure, and only the leader can tell.
+            let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+            let is_unwanted = error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed);
             if let Some(checkpoint) = &args.checkpoint
+                && self.team.any([is_unwanted]) == [false]
                 && self.save(checkpoint, Kind::Checkpoint).is_ok()
             {
                 cli::note(format_args!("solve: the final flow is saved in {checkpoint}"));
