@@ -90,6 +90,12 @@ impl Chunk {
         if is_first_step { (&self.values, &mut self.next) } else { (&self.next, &mut self.loads) }
     }
 
+    /// All that a step of a cell touches here.
+    #[inline]
+    pub fn rows(&self, is_first_step: bool, nodes: Range<usize>) -> [&[Row]; 2] {
+        [&self.next[nodes.clone()], if is_first_step { &self.values[nodes] } else { &self.loads[nodes] }]
+    }
+
     /// Ends a cell's step, and returns its new values.
     #[inline]
     pub fn update(&mut self, is_first_step: bool, nodes: Range<usize>, changes: &[Row]) -> &mut [Row] {

@@ -12,6 +12,9 @@ use crate::traces::Traces;
 /// Troubled cells are found once per step of the whole mesh, in which a shock may cross only this much of one.
 const SHOCK_TRAVEL: f64 = 0.5;
 
+/// A cell with a finer neighbour also averages over half steps, and so costs about this many ordinary ones.
+const BORDER_COST: f64 = 1.25;
+
 /// Cells per task, in the light loops over all cells.
 const TASK: usize = 1 << 13;
 
@@ -35,6 +38,8 @@ pub struct Clusters {
     /// The longest step of the whole mesh that the shocks allow.
     longest: f64,
     work: [f64; BINS],
+    /// The share of their stable steps that cells may take.
+    shrink: f64,
     next_levels: Vec<Level>,
 }
 
@@ -52,6 +57,7 @@ impl Clusters {
             shortest: 0.0,
             longest: 0.0,
             work: [0.0; BINS],
+            shrink: 1.0,
             next_levels: vec![0; with_ghosts],
         }
     }
@@ -102,19 +108,48 @@ impl Clusters {
         halo.peers.sum(&mut self.work);
     }
 
-    /// The best schedule with `fewer_levels` than usual, and with steps that are `shrink` times the stable ones.
-    pub fn schedule(&self, time: &Time, fewer_levels: Level, shrink: f64) -> Schedule {
+    /// Chooses and assigns the best schedule that has `fewer_levels` than usual, and whose steps are `shrink`
+    /// times the stable ones.
+    pub fn plan(
+        &mut self,
+        mesh: &Mesh,
+        halo: &mut Halo,
+        time: &Time,
+        fewer_levels: Level,
+        shrink: f64,
+    ) -> Schedule {
+        self.shrink = shrink;
         let fitting = (self.longest / self.shortest).log2().clamp(0.0, TOP_LEVEL.into()) as Level;
-        let mut schedule =
+        let best =
             Schedule::cheapest(self.shortest, &self.work, if time.local_stepping { fitting } else { 0 });
-        schedule.top = schedule.top.saturating_sub(fewer_levels);
-        schedule.tick *= shrink;
-        schedule
+        let global = Schedule { tick: shrink * self.shortest, top: 0 };
+        if best.top > fewer_levels {
+            let local = Schedule { tick: shrink * best.tick, top: best.top - fewer_levels };
+            self.assign(mesh, halo, local);
+            let mut cost = [self.cost(mesh, local)];
+            halo.peers.sum(&mut cost);
+            if cost[0] / local.step(local.top) < self.work.iter().sum::<f64>() / global.tick {
+                return local;
+            }
+        }
+        self.assign(mesh, halo, global);
+        global
+    }
+
+    /// The work of a schedule once neighbours have had their say. Eighths add up exactly, in any order.
+    fn cost(&self, mesh: &Mesh, schedule: Schedule) -> f64 {
+        let levels = &self.marks.levels;
+        let of_cell = |cell: usize| {
+            let has_finer = mesh.links_of(cell).iter().any(|link| levels[link.cell as usize] < levels[cell]);
+            let updates = mesh.ops.grid.tets[cell].len() * (schedule.ticks() >> levels[cell]) as usize;
+            updates as f64 * if has_finer { BORDER_COST } else { 1.0 }
+        };
+        (0..mesh.cell_count()).into_par_iter().with_min_len(TASK).map(of_cell).sum()
     }
 
     /// Gives each cell the highest level that its own step and its neighbours allow.
-    pub fn assign(&mut self, mesh: &Mesh, halo: &mut Halo, schedule: Schedule, shrink: f64) {
-        let cells = mesh.cell_count();
+    pub fn assign(&mut self, mesh: &Mesh, halo: &mut Halo, schedule: Schedule) {
+        let (cells, shrink) = (mesh.cell_count(), self.shrink);
         if schedule.top == 0 {
             return self.marks.levels.fill(0);
         }

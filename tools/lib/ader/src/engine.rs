@@ -31,6 +31,8 @@ pub struct Engine<'a, S: Simd> {
     traces: Vec<Traces>,
     halo: Halo<'a>,
     clusters: Clusters,
+    /// The next step, unless the end comes first.
+    schedule: Schedule,
     useful_flops: Vec<u32>,
     clock: Clock,
     work: Work,
@@ -74,6 +76,7 @@ impl<'a, S: Simd> Engine<'a, S> {
             chunks,
             halo,
             clusters,
+            schedule: Schedule::default(),
             clock,
             work: Work::default(),
         };
@@ -90,7 +93,7 @@ impl<'a, S: Simd> Engine<'a, S> {
         self.chunks.par_iter_mut().for_each(|chunk| kernel.measure(chunk));
     }
 
-    /// Finds troubled cells and stable steps. They depend on the values alone, so a resumed run finds the same.
+    /// Finds troubled cells and plans the next step, from the values and the clock alone: a resumed run does the same.
     fn survey(&mut self) {
         let Self { case, kernel, scratch, chunks, traces, halo, clusters, .. } = self;
         if case.scheme.limiter {
@@ -105,18 +108,18 @@ impl<'a, S: Simd> Engine<'a, S> {
             chunks.par_iter_mut().for_each(|chunk| kernel.detect(now, chunk, traces, &mut scratch.mine()));
         }
         clusters.assess(&kernel.mesh, chunks, halo, case, kernel.stiffness_share());
+
+        // Caution costs a level each. With the limiter it also halves the step; without, that would only turn
+        // an unstable run into a wrong one.
+        let shrink = if case.scheme.limiter { 0.5f64.powi(self.clock.caution.into()) } else { 1.0 };
+        self.schedule = clusters.plan(&kernel.mesh, halo, &case.time, self.clock.caution, shrink);
     }
 
-    /// Caution costs a level each. With the limiter it also halves the step; without, that would only turn
-    /// an unstable run into a wrong one.
-    fn schedule(&self) -> (Schedule, f64) {
-        let shrink = if self.case.scheme.limiter { 0.5f64.powi(self.clock.caution.into()) } else { 1.0 };
-        (self.clusters.schedule(&self.case.time, self.clock.caution, shrink), shrink)
-    }
-
-    fn attempt(&mut self, schedule: Schedule, shrink: f64) -> Option<Failure> {
+    fn attempt(&mut self, schedule: Schedule) -> Option<Failure> {
         let Self { kernel, scratch, chunks, traces, halo, clusters, .. } = self;
-        clusters.assign(&kernel.mesh, halo, schedule, shrink);
+        if schedule != self.schedule {
+            clusters.assign(&kernel.mesh, halo, schedule);
+        }
         chunks.par_iter_mut().zip(&mut *traces).for_each(|(chunk, traces)| {
             clusters.arrange(&kernel.mesh, chunk, traces);
             chunk.begin(schedule.top);
@@ -177,7 +180,7 @@ fn write_and_swap_traces(
 impl<S: Simd> Solver for Engine<'_, S> {
     fn step(&mut self, until: f64) -> Result<(), Failure> {
         loop {
-            let ((full, shrink), remaining) = (self.schedule(), until - self.clock.time);
+            let (full, remaining) = (self.schedule, until - self.clock.time);
             let schedule = full.within(remaining);
             let end =
                 if full.step(full.top) >= remaining { until } else { self.clock.time + full.step(full.top) };
@@ -188,7 +191,7 @@ impl<S: Simd> Solver for Engine<'_, S> {
                     cause: Cause::Stalled,
                 });
             }
-            let Some(failure) = self.attempt(schedule, shrink) else {
+            let Some(failure) = self.attempt(schedule) else {
                 self.chunks.iter_mut().for_each(Chunk::accept);
                 let clock = &mut self.clock;
                 (clock.time, clock.step) = (end, clock.step + u64::from(schedule.ticks()));
@@ -197,13 +200,17 @@ impl<S: Simd> Solver for Engine<'_, S> {
                 self.survey();
                 return Ok(());
             };
+            let may_retry =
+                self.clock.caution < MOST_CAUTION && (self.case.scheme.limiter || schedule.top > 0);
+            if may_retry {
+                (self.clock.caution, self.clock.calm_steps) = (self.clock.caution + 1, 0);
+                self.work.retries += 1;
+            }
             self.measure();
             self.survey();
-            if self.clock.caution >= MOST_CAUTION || !self.case.scheme.limiter && schedule.top == 0 {
+            if !may_retry {
                 return Err(failure);
             }
-            (self.clock.caution, self.clock.calm_steps) = (self.clock.caution + 1, 0);
-            self.work.retries += 1;
         }
     }
 
@@ -212,7 +219,7 @@ impl<S: Simd> Solver for Engine<'_, S> {
     }
 
     fn next_tick(&self) -> f64 {
-        self.schedule().0.tick
+        self.schedule.tick
     }
 
     fn slowest_cell(&self) -> Point {

@@ -1,7 +1,10 @@
 //! Moving between rows of five numbers, as cells store them, and lanes, as kernels use them.
 
+use std::borrow::Borrow;
+
+use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
-use geometry::Vec3;
+use formats::Point;
 use physics::{Conserved, Lanes, Vector};
 
 /// The conserved values at one node.
@@ -47,24 +50,37 @@ macro_rules! rows_by_lane {
 }
 pub(crate) use rows_by_lane;
 
+/// The first four numbers of each row are loaded together and sorted by shuffles, which the compiler does not find.
 #[inline(always)]
 pub fn transposed<S: Simd>(simd: S, rows: [&Row; MAX_LANES]) -> Rows<S> {
-    Conserved([
-        by_lane!(simd, |lane| rows[lane].0[0]),
-        by_lane!(simd, |lane| rows[lane].0[1]),
-        by_lane!(simd, |lane| rows[lane].0[2]),
-        by_lane!(simd, |lane| rows[lane].0[3]),
-        by_lane!(simd, |lane| rows[lane].0[4]),
-    ])
+    let (even_front, odd_front) = quarter(simd, &rows, 0).deinterleave(quarter(simd, &rows, 1));
+    let (even_back, odd_back) = quarter(simd, &rows, 2).deinterleave(quarter(simd, &rows, 3));
+    let ((a, c), (b, d)) = (even_front.deinterleave(even_back), odd_front.deinterleave(odd_back));
+    Conserved([Lanes(a), Lanes(b), Lanes(c), Lanes(d), by_lane!(simd, |lane| rows[lane].0[4])])
+}
+
+/// One quarter of the list of each lane's first four numbers.
+#[inline(always)]
+fn quarter<S: Simd>(simd: S, rows: &[&Row; MAX_LANES], which: usize) -> S::f64s {
+    let (width, start) = (Lanes::<S>::COUNT, which * Lanes::<S>::COUNT);
+    if width <= 4 {
+        return S::f64s::from_slice(simd, &rows[start / 4].0[start % 4..][..width]);
+    }
+    let (low, high) = (&rows[2 * which].0[..4], &rows[2 * which + 1].0[..4]);
+    S::f64s::from_slice(simd, f64x4::from_slice(simd, low).combine(f64x4::from_slice(simd, high)).as_slice())
 }
 
 #[inline(always)]
-pub fn vectors<S: Simd>(simd: S, vectors: &[Vec3; MAX_LANES]) -> Vector<Lanes<S>> {
+pub fn vectors<S: Simd>(simd: S, vectors: &[impl Borrow<Point>; MAX_LANES]) -> Vector<Lanes<S>> {
     Vector([
-        by_lane!(simd, |lane| vectors[lane].x),
-        by_lane!(simd, |lane| vectors[lane].y),
-        by_lane!(simd, |lane| vectors[lane].z),
+        by_lane!(simd, |lane| vectors[lane].borrow()[0]),
+        by_lane!(simd, |lane| vectors[lane].borrow()[1]),
+        by_lane!(simd, |lane| vectors[lane].borrow()[2]),
     ])
+}
+
+pub fn clear<S: Simd>(simd: S, rows: &mut [Row]) {
+    vectorized!(simd, rows.iter_mut().for_each(|row| row.0.fill(0.0)))
 }
 
 #[inline(always)]

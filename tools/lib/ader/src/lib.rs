@@ -16,6 +16,7 @@ mod lanes;
 mod linear;
 mod mesh;
 mod peers;
+mod prefetch;
 mod reference;
 mod schedule;
 mod time_basis;

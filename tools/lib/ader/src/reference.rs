@@ -9,7 +9,7 @@ use formats::Side;
 use geometry::Tet;
 use nalgebra::DMatrix;
 
-use crate::linear::{Dense, Layout, Symmetric, character};
+use crate::linear::{Dense, Symmetric, character};
 
 /// Where an integrand is given: at quadrature points, at nodes, or as the sum of a part at each.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,17 +25,17 @@ pub struct Volume {
     /// The mean of each basis function.
     pub means: Vec<f64>,
     /// Values at nodes to values at quadrature points.
-    pub to_points: Symmetric,
+    pub to_points: Symmetric<1, 1>,
     /// Values at nodes to their derivatives along the axes, at nodes.
-    pub gradient: Symmetric,
+    pub gradient: Symmetric<1, 3>,
     /// A flux at nodes to the means of −φ ∇·F.
-    pub divergence: Symmetric,
+    pub divergence: Symmetric<3, 1>,
     /// A flux at nodes to −∇·F at nodes.
-    pub nodal_divergence: Symmetric,
+    pub nodal_divergence: Symmetric<3, 1>,
     /// A flux to the means of ∇φ·F, by [`Samples`].
-    pub weak_divergence: [Symmetric; 3],
+    pub weak_divergence: [Symmetric<3, 1>; 3],
     /// A source at nodes to the means of φ S.
-    pub mass: Symmetric,
+    pub mass: Symmetric<1, 1>,
     /// The nodes on the face opposite each corner.
     pub face_nodes: [Vec<usize>; 4],
 }
@@ -52,25 +52,20 @@ impl Volume {
         let gradient =
             interleave_columns(axis_derivatives(basis, &nodes).map(|slope| slope.transpose())).transpose();
 
-        let (scalars, at_nodes, at_points) =
-            (Layout::scalars(&nodes), Layout::vectors(&nodes), Layout::vectors(&rule.points));
-        let to_nodes = |matrix: &DMatrix<f64>, input: &Layout| Symmetric::new::<S>(matrix, &scalars, input);
+        let of_flux = |matrix: &DMatrix<f64>, from: &[&[[f64; 4]]]| Symmetric::new::<S>(matrix, from, &nodes);
         Self {
             point_count: rule.points.len(),
             means: basis.means().as_slice().to_vec(),
-            to_points: Symmetric::new::<S>(&values, &Layout::scalars(&rule.points), &scalars),
-            gradient: Symmetric::new::<S>(&gradient, &at_nodes, &scalars),
-            divergence: to_nodes(&by_axis(&|slope| -rule.tested(&values) * slope), &at_nodes),
-            nodal_divergence: to_nodes(&-interleave_columns(axis_derivatives(basis, &nodes)), &at_nodes),
+            to_points: Symmetric::new::<S>(&values, &[&nodes], &rule.points),
+            gradient: Symmetric::new::<S>(&gradient, &[&nodes], &nodes),
+            divergence: of_flux(&by_axis(&|slope| -rule.tested(&values) * slope), &[&nodes]),
+            nodal_divergence: of_flux(&-interleave_columns(axis_derivatives(basis, &nodes)), &[&nodes]),
             weak_divergence: [
-                to_nodes(&weak_at_points, &at_points),
-                to_nodes(&weak_at_nodes, &at_nodes),
-                to_nodes(
-                    &side_by_side(&[&weak_at_points, &weak_at_nodes]),
-                    &at_points.clone().followed_by(at_nodes.clone()),
-                ),
+                of_flux(&weak_at_points, &[&rule.points]),
+                of_flux(&weak_at_nodes, &[&nodes]),
+                of_flux(&side_by_side(&[&weak_at_points, &weak_at_nodes]), &[&rule.points, &nodes]),
             ],
-            mass: to_nodes(&basis.mass(), &scalars),
+            mass: Symmetric::new::<S>(&basis.mass(), &[&nodes], &nodes),
             face_nodes: Tet::FACES.map(|corners| basis.face_nodes(corners)),
             nodes,
         }

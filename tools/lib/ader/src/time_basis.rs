@@ -20,6 +20,8 @@ pub struct Window {
     pub mean: Moment,
     /// With weights that add up to one.
     pub nodes: Vec<(Moment, f64)>,
+    /// The nodes, and the mean with a weight of −1. Empty where the mean is the only node.
+    pub remainder: Vec<(Moment, f64)>,
 }
 
 pub struct TimeBasis {
@@ -87,7 +89,9 @@ impl TimeBasis {
             for (k, term) in mean.terms.iter_mut().enumerate() {
                 term.1 = nodes.iter().map(|(moment, weight)| weight * moment.terms[k].1).sum();
             }
-            Window { mean, nodes }
+            let remainder =
+                nodes.iter().cloned().chain([(mean.clone(), -1.0)]).filter(|_| nodes.len() > 1).collect();
+            Window { mean, nodes, remainder }
         };
         Self { stages, whole: window(0.0, 1.0), halves: [window(0.0, 0.5), window(0.5, 0.5)] }
     }

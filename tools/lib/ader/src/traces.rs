@@ -40,6 +40,12 @@ impl Traces {
         &self.rows[self.range(side, trace)]
     }
 
+    /// Trace 0 of a run of sides.
+    #[inline(always)]
+    pub fn firsts(&self, sides: Range<usize>) -> &[Row] {
+        &self.rows[sides.start * self.length..sides.end * self.length]
+    }
+
     #[inline(always)]
     pub fn get_mut(&mut self, side: usize, trace: usize) -> &mut [Row] {
         let range = self.range(side, trace);

@@ -2,7 +2,6 @@
 
 use case::Flux;
 use fearless_simd::prelude::*;
-use geometry::Vec3;
 use physics::{Conserved, Lanes, Real, Vector};
 
 use super::ghost::viscous_jump_factor;
@@ -28,6 +27,7 @@ impl<S: Simd> Kernel<'_, S> {
             let nodes = self.enrol(cells.take(length), members);
             next += length;
 
+            self.expect(now, chunk, next..due.min(next + length), &traces[chunk.index], traces);
             let (loads, cells) = (room(loads, nodes, Row::default()), chunk.cells.clone());
             for member in members.iter() {
                 let (_, waiting) = chunk.start_and_loads(now.is_first_step(now.marks.levels[member.cell]));
@@ -157,11 +157,12 @@ impl<S: Simd> Kernel<'_, S> {
             _ => 1.0,
         };
         let factors = pack.lanes.map(jump_factor);
-        let mut slopes = [[Vec3::zeros(); MAX_LANES]; 3];
+        let mut slopes = [[[0.0; 3]; MAX_LANES]; 3];
         for lane in (0..Lanes::<S>::COUNT).filter(|_| self.is_viscous()) {
             let [_, first, second, normal] =
                 self.mesh.tet_behind(pack.lanes[lane].cell, pack.lanes[lane].side).barycentric_gradients();
-            (slopes[0][lane], slopes[1][lane], slopes[2][lane]) = (normal, first, second);
+            (slopes[0][lane], slopes[1][lane], slopes[2][lane]) =
+                (normal.into(), first.into(), second.into());
         }
         vectorized!(simd, {
             let weight = weight * by_lane!(simd, |lane| factors[lane]);

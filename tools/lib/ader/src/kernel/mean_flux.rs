@@ -4,12 +4,13 @@
 //! as the paper does, aliases and is unstable from degree 2 on; a space-time rule costs more and gains nothing.
 
 use fearless_simd::Simd;
+use physics::{Conserved, Lanes, Vector};
 
 use super::tets::{Pack, PackedSide};
 use super::volume_flux::PackScratch;
 use super::{Kernel, Now, Scratch};
 use crate::chunk::Kind;
-use crate::lanes::{Row, Rows, row, vectorized};
+use crate::lanes::{Rows, clear, row, vectorized};
 use crate::linear::character;
 use crate::reference::Samples;
 use crate::schedule;
@@ -27,18 +28,18 @@ impl<S: Simd> Kernel<'_, S> {
         scratch: &mut Scratch<S>,
     ) {
         let Scratch { members, loads, tets, fields, pack: own, .. } = scratch;
-        loads[..members[members.len() - 1].nodes.end].fill(Row::default());
+        clear(self.simd, &mut loads[..members[members.len() - 1].nodes.end]);
         for (index, (pack, fields)) in
             tets.packs.iter().zip(fields.chunks_exact(self.fields_per_pack())).enumerate()
         {
-            // A side that faces a finer cell gets a trace for each half of the step, and others one for the whole.
             let mut write = |half: Option<usize>, own: &mut PackScratch<S>| {
-                let targets = tets.sides[index].iter().filter_map(|side| {
-                    let other = now.marks.levels[self.mesh.links[side.index].cell as usize];
+                // A side that faces a finer cell gets a trace for each half of the step, and others one for the whole.
+                let target = |side: usize| {
+                    let other = now.marks.levels[self.mesh.links[side].cell as usize];
                     let trace = half.unwrap_or(schedule::traces(kind.level, other, now.tick).start);
-                    ((other < kind.level) == half.is_some()).then_some((side, side.index - first_side, trace))
-                });
-                self.write_traces(targets, own, traces);
+                    ((other < kind.level) == half.is_some()).then_some((side - first_side, trace))
+                };
+                self.write_traces(&tets.sides[index], target, own, traces);
             };
             if kind.has_finer_neighbour {
                 for (half, window) in self.time.halves.iter().enumerate() {
@@ -69,7 +70,7 @@ impl<S: Simd> Kernel<'_, S> {
         own: &mut PackScratch<S>,
     ) {
         if self.has_remainder {
-            self.convect_remainder(pack, fields, window, &mut own.fluxes[3 * self.volume.point_count..]);
+            self.convect_remainder(pack, fields, window, &mut own.fluxes);
         }
         if self.is_viscous() || kind.is_troubled {
             for (moment, weight) in &window.nodes {
@@ -82,63 +83,55 @@ impl<S: Simd> Kernel<'_, S> {
 
     /// Sets the loads to ∫ ∇φ·F̄. Troubled cells collocate, since only their nodes are sure to be positive.
     fn test_volume_flux(&self, pack: &Pack<S>, kind: Kind, own: &mut PackScratch<S>) {
-        let (at_points, at_nodes) = own.fluxes.split_at_mut(3 * self.volume.point_count);
-        let (samples, first) = if self.is_collocated() || kind.is_troubled {
+        let PackScratch { states, at_points, fluxes, loads, folded, .. } = own;
+        let operator = |samples: Samples| &self.volume.weak_divergence[samples as usize];
+        if self.is_collocated() || kind.is_troubled {
             match self.has_remainder {
-                true => self.convect::<true>(pack, &own.states, at_nodes),
-                false => self.convect::<false>(pack, &own.states, at_nodes),
+                true => self.convect::<true>(pack, states, fluxes),
+                false => self.convect::<false>(pack, states, fluxes),
             }
-            (Samples::Nodes, at_points.len())
-        } else {
-            self.volume.to_points.apply(self.simd, &own.states, &mut own.at_points, &mut own.folded);
-            self.convect::<false>(pack, &own.at_points, at_points);
-            let is_zero = self.time.whole.nodes.len() == 1 && !self.is_viscous();
-            (if is_zero { Samples::Points } else { Samples::Both }, 0)
-        };
-        self.volume.weak_divergence[samples as usize].apply(
-            self.simd,
-            &own.fluxes[first..],
-            &mut own.loads,
-            &mut own.folded,
-        );
+            return operator(Samples::Nodes).apply(self.simd, fluxes, loads, folded);
+        }
+        let remainder_counts = self.time.whole.nodes.len() > 1 || self.is_viscous();
+        let operator = operator(if remainder_counts { Samples::Both } else { Samples::Points });
+        self.volume.to_points.apply(self.simd, states, at_points, folded);
+        operator.fold(self.simd, 0, self.convection(pack, at_points), folded);
+        if remainder_counts {
+            operator.fold(self.simd, 1, fluxes.as_chunks().0, folded);
+        }
+        operator.finish(self.simd, loads, folded);
     }
 
-    /// Each target is a side, its number in the chunk and which of its traces to write.
-    fn write_traces<'s>(
+    /// `target` gives a side's number in the chunk and which of its traces to write, if any.
+    fn write_traces(
         &self,
-        targets: impl Iterator<Item = (&'s PackedSide, usize, usize)> + Clone,
+        sides: &[Vec<PackedSide>; 4],
+        target: impl Fn(usize) -> Option<(usize, usize)>,
         own: &mut PackScratch<S>,
         traces: &mut Traces,
     ) {
-        let count = self.face.nodes.len();
         let PackScratch { states, fluxes, loads: outward, .. } = own;
-        let remainders = fluxes[3 * self.volume.point_count..].as_chunks::<3>().0;
-        vectorized!(self.simd, {
-            for (&PackedSide { side, lane, .. }, in_chunk, trace) in targets.clone() {
-                for (target, &node) in
-                    traces.get_mut(in_chunk, trace)[..count].iter_mut().zip(self.face.nodes_of(side))
-                {
-                    *target = row(&states[node], lane);
+        let (simd, states, remainders, outward) =
+            (self.simd, &states[..], fluxes.as_chunks::<3>().0, &mut outward[..]);
+        vectorized!(simd, {
+            for (face, sides) in sides.iter().enumerate() {
+                if self.has_remainder && !sides.is_empty() {
+                    // The face's area vector is −3V ∇λ, and λ is a signed sum of the axes over four.
+                    let [a, b, c] = [character(1, face), character(2, face), character(3, face)];
+                    let weights =
+                        Vector([Lanes::splat(simd, a), Lanes::splat(simd, b), Lanes::splat(simd, c)])
+                            .scaled(-0.75);
+                    for &node in &self.volume.face_nodes[face] {
+                        outward[node] = Conserved::along(&remainders[node], weights);
+                    }
                 }
-            }
-            for face in (0..4).filter(|_| self.has_remainder) {
-                let mut targets =
-                    targets.clone().filter(|target| target.0.side.opposite_corner() == face).peekable();
-                if targets.peek().is_none() {
-                    continue;
-                }
-                // The face's area vector is −3V ∇λ, and λ is a signed sum of the axes over four.
-                let weights = physics::Vector(
-                    [1, 2, 3].map(|axis| physics::Lanes::splat(self.simd, -0.75 * character(axis, face))),
-                );
-                for &node in &self.volume.face_nodes[face] {
-                    outward[node] = physics::Conserved::along(&remainders[node], weights);
-                }
-                for (&PackedSide { side, lane, .. }, in_chunk, trace) in targets {
-                    for (target, &node) in
-                        traces.get_mut(in_chunk, trace)[count..].iter_mut().zip(self.face.nodes_of(side))
-                    {
-                        *target = row(&outward[node], lane);
+                for &PackedSide { index, side, lane } in sides {
+                    let Some((in_chunk, trace)) = target(index) else { continue };
+                    let (means, rest) = traces.get_mut(in_chunk, trace).split_at_mut(self.face.nodes.len());
+                    for (rows, lanes) in [(means, states), (rest, outward)] {
+                        for (target, &node) in rows.iter_mut().zip(self.face.nodes_of(side)) {
+                            *target = row(&lanes[node], lane % Lanes::<S>::COUNT);
+                        }
                     }
                 }
             }

@@ -17,18 +17,23 @@ mod tets;
 mod volume_flux;
 mod work;
 
+use std::ops::Range;
+
 use basis::Lagrange;
 use case::{ArtificialViscosity, Boundary, Case, Integration, Predictor};
 use fearless_simd::Simd;
 use physics::IdealGas;
 
+use crate::chunk::Chunk;
 use crate::clusters::Marks;
 use crate::lanes::{Row, Rows};
 use crate::linear::{InverseMass, Unpacked};
 use crate::mesh::Mesh;
+use crate::prefetch;
 use crate::reference::{Face, Volume};
 use crate::schedule::{Level, Schedule};
 use crate::time_basis::TimeBasis;
+use crate::traces::Traces;
 
 /// All that stays the same through a run.
 pub struct Kernel<'a, S: Simd> {
@@ -91,7 +96,7 @@ pub struct Scratch<S: Simd> {
 #[derive(Clone)]
 struct Member {
     cell: usize,
-    nodes: std::ops::Range<usize>,
+    nodes: Range<usize>,
 }
 
 impl<'a, S: Simd> Kernel<'a, S> {
@@ -160,6 +165,28 @@ impl<'a, S: Simd> Kernel<'a, S> {
 
     fn is_collocated(&self) -> bool {
         self.case.scheme.integration == Integration::Collocated
+    }
+
+    /// Queues the rows and traces of the cells at these places in a chunk's order, and their twins' among `all`.
+    fn expect(&self, now: Now, chunk: &Chunk, places: Range<usize>, own: &Traces, all: &[Traces]) {
+        let first_side = self.mesh.sides(&chunk.cells).start;
+        prefetch::expect(|queue| {
+            for &(kind, cell) in chunk.order[..places.end.min(chunk.order.len())][places.start..].iter().rev()
+            {
+                let sides = self.mesh.ops.grid.sides.range(cell as usize);
+                let is_first_step = now.is_first_step(kind.level);
+                chunk
+                    .rows(is_first_step, self.mesh.nodes(&chunk.cells, cell as usize))
+                    .into_iter()
+                    .for_each(|rows| queue.add(rows));
+                queue.add(own.firsts(sides.start - first_side..sides.end - first_side));
+                for at in
+                    self.mesh.links[sides].iter().take_while(|_| !all.is_empty()).filter_map(|link| link.twin)
+                {
+                    queue.add(all[at.chunk as usize].get(at.side as usize, 0));
+                }
+            }
+        });
     }
 
     /// Lists a batch's cells, and returns its number of nodes.

@@ -9,7 +9,7 @@ use physics::{Lanes, Real};
 use super::{Kernel, Now, Scratch};
 use crate::Cause;
 use crate::chunk::{Chunk, Kind, batch_length};
-use crate::lanes::{Row, Rows, room, vectorized, zero};
+use crate::lanes::{Row, Rows, clear, room, vectorized, zero};
 use crate::schedule;
 use crate::traces::Traces;
 
@@ -35,6 +35,7 @@ impl<S: Simd> Kernel<'_, S> {
             let nodes = self.enrol(cells.take(length), &mut scratch.members);
             next += length;
 
+            self.expect(now, chunk, next..next + length, traces, &[]);
             self.check_pace(now, kind, chunk, scratch);
             let cells = chunk.cells.clone();
             let (values, loads) = chunk.start_and_loads(now.is_first_step(kind.level));
@@ -92,8 +93,13 @@ impl<S: Simd> Kernel<'_, S> {
     fn differentiate(&self, step: f64, Scratch { tets, fields, pack: own, .. }: &mut Scratch<S>) {
         for (pack, fields) in tets.packs.iter().zip(fields.chunks_exact_mut(self.fields_per_pack())) {
             self.evaluate(fields, &self.time.stages[0], &mut own.states);
-            self.convect::<false>(pack, &own.states, &mut own.fluxes);
-            self.volume.nodal_divergence.apply(self.simd, &own.fluxes, &mut own.loads, &mut own.folded);
+            self.volume.nodal_divergence.fold(
+                self.simd,
+                0,
+                self.convection(pack, &own.states),
+                &mut own.folded,
+            );
+            self.volume.nodal_divergence.finish(self.simd, &mut own.loads, &mut own.folded);
             let divergences = &own.loads;
             vectorized!(self.simd, {
                 let scale = pack.volume.recip() * step;
@@ -139,22 +145,20 @@ impl<S: Simd> Kernel<'_, S> {
     /// Sets the batch's changes to Δt M⁻¹ ∫ φ (S − ∇·F) at one stage.
     fn compute_rate(&self, now: Now, kind: Kind, stage: usize, nodes: usize, scratch: &mut Scratch<S>) {
         let Scratch { members, changes, loads, matrices, tets, fields, pack: own, .. } = scratch;
-        let (moment, at_nodes) = (&self.time.stages[stage], 3 * self.volume.point_count..);
-        loads[..nodes].fill(Row::default());
+        let (moment, divergence) = (&self.time.stages[stage], &self.volume.divergence);
+        clear(self.simd, &mut loads[..nodes]);
         for (index, (pack, fields)) in
             tets.packs.iter().zip(fields.chunks_exact(self.fields_per_pack())).enumerate()
         {
             self.evaluate(fields, moment, &mut own.states);
-            self.convect::<false>(pack, &own.states, &mut own.fluxes[at_nodes.clone()]);
             if self.is_viscous() || kind.is_troubled {
+                self.convect::<false>(pack, &own.states, &mut own.fluxes);
                 self.diffuse(pack, kind.is_troubled, 1.0, own);
+                divergence.apply(self.simd, &own.fluxes, &mut own.loads, &mut own.folded);
+            } else {
+                divergence.fold(self.simd, 0, self.convection(pack, &own.states), &mut own.folded);
+                divergence.finish(self.simd, &mut own.loads, &mut own.folded);
             }
-            self.volume.divergence.apply(
-                self.simd,
-                &own.fluxes[at_nodes.clone()],
-                &mut own.loads,
-                &mut own.folded,
-            );
             if let Some(source) = &self.case.source {
                 self.add_source(source, pack, now.time(kind.level, moment.tau), 1.0, own);
             }

@@ -2,7 +2,6 @@
 
 use fearless_simd::Simd;
 use formats::Side;
-use geometry::Vec3;
 use physics::{Lanes, Vector};
 
 use super::ghost::Ghosts;
@@ -106,13 +105,6 @@ impl Sides {
                 }));
             }
         }
-        // The traces are scattered and far from the core. Asking for all at once lets their misses overlap.
-        for crossing in &self.crossings {
-            for at in [crossing.own].into_iter().chain(crossing.link.twin) {
-                let rows = traces[at.chunk as usize].get(at.side as usize, crossing.trace);
-                std::hint::black_box(rows.iter().fold(0, |bits, row| bits | row.0[0].to_bits()));
-            }
-        }
         self.ghosts.make(kernel, now, &mut self.crossings, &traces[chunk.index]);
     }
 
@@ -128,7 +120,7 @@ impl Sides {
         let lanes: [&Crossing; MAX_LANES] = std::array::from_fn(|lane| &used[lane.min(used.len() - 1)]);
         vectorized!(simd, {
             let (mut inner, mut outer): ([&[Row]; MAX_LANES], [&[Row]; MAX_LANES]) = Default::default();
-            let mut outward = [Vec3::zeros(); MAX_LANES];
+            let mut outward = [&[0.0; 3]; MAX_LANES];
             for lane in 0..Lanes::<S>::COUNT {
                 let crossing = lanes[lane];
                 let stored =
@@ -136,7 +128,7 @@ impl Sides {
                 inner[lane] = &stored(crossing.own)[..rows];
                 outer[lane] =
                     &crossing.link.twin.map_or_else(|| self.ghosts.trace(crossing.ghost), stored)[..rows];
-                outward[lane] = crossing.link.outward;
+                outward[lane] = crossing.link.outward.as_ref();
             }
             for (targets, sources) in [(&mut scratch.inner, inner), (&mut scratch.outer, outer)] {
                 for (node, target) in targets[..rows].iter_mut().enumerate() {

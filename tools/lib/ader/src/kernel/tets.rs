@@ -1,8 +1,7 @@
 //! The sub-tetrahedra of a batch of cells, side by side in lanes.
 
 use fearless_simd::Simd;
-use formats::Side;
-use geometry::Vec3;
+use formats::{Point, Side};
 use physics::{Lanes, Real, Vector};
 
 use super::{Kernel, Member};
@@ -14,6 +13,8 @@ pub struct Pack<S: Simd> {
     pub corners: [Vector<Lanes<S>>; 4],
     /// The gradients of the reference axes.
     pub axes: [Vector<Lanes<S>>; 3],
+    /// The axes times the volume. Fluxes are taken along these.
+    pub directions: [Vector<Lanes<S>>; 3],
     pub volume: Lanes<S>,
     /// The viscosity that the limiter adds.
     pub added: Lanes<S>,
@@ -29,8 +30,8 @@ pub struct PackedSide {
 
 pub struct Tets<S: Simd> {
     pub packs: Vec<Pack<S>>,
-    /// Per pack.
-    pub sides: Vec<Vec<PackedSide>>,
+    /// Per pack, by the corner that they are opposite to.
+    pub sides: Vec<[Vec<PackedSide>; 4]>,
     /// Per pack and reference node, each lane's node among the batch's.
     nodes: Vec<[u32; MAX_LANES]>,
     nodes_per_tet: usize,
@@ -47,11 +48,18 @@ impl<S: Simd> Tets<S> {
         let total: usize = members.iter().map(|member| grid.tets[member.cell].len()).sum();
         self.nodes_per_tet = kernel.volume.nodes.len();
         self.packs.clear();
-        room(&mut self.sides, total.div_ceil(width), Vec::new()).iter_mut().for_each(Vec::clear);
+        room(&mut self.sides, total.div_ceil(width), Default::default())
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(Vec::clear);
         members.iter().fold(0, |first, member| {
             for (index, &side) in grid.sides.range(member.cell).zip(&grid.sides[member.cell]) {
                 let tet = first + side.tet();
-                self.sides[tet / width].push(PackedSide { index, side, lane: tet % width });
+                self.sides[tet / width][side.opposite_corner()].push(PackedSide {
+                    index,
+                    side,
+                    lane: tet % width,
+                });
             }
             first + grid.tets[member.cell].len()
         });
@@ -61,15 +69,15 @@ impl<S: Simd> Tets<S> {
             members.iter().flat_map(|member| (0..grid.tets[member.cell].len()).map(move |tet| (member, tet)));
         let mut current = (&members[0], 0);
         for nodes in nodes.chunks_exact_mut(self.nodes_per_tet) {
-            let (mut corners, mut viscosities) = ([[Vec3::zeros(); MAX_LANES]; 4], [0.0; MAX_LANES]);
+            let (mut corners, mut viscosities) = ([[&[0.0; 3]; MAX_LANES]; 4], [0.0; MAX_LANES]);
             for lane in 0..width {
                 current = tets.next().unwrap_or(current);
                 let (member, tet) = current;
                 for (lanes, &node) in nodes.iter_mut().zip(mesh.tet_nodes(member.cell, tet)) {
                     lanes[lane] = member.nodes.start as u32 + node;
                 }
-                for (lanes, corner) in corners.iter_mut().zip(mesh.tet(member.cell, tet).0) {
-                    lanes[lane] = corner;
+                for (lanes, &point) in corners.iter_mut().zip(&grid.tets[member.cell][tet]) {
+                    lanes[lane] = &grid.points[point as usize];
                 }
                 viscosities[lane] = added[member.cell];
             }
@@ -105,7 +113,7 @@ impl<S: Simd> Tets<S> {
 }
 
 impl<S: Simd> Pack<S> {
-    fn new(simd: S, used: usize, corners: &[[Vec3; MAX_LANES]; 4], added: &[f64; MAX_LANES]) -> Self {
+    fn new(simd: S, used: usize, corners: &[[&Point; MAX_LANES]; 4], added: &[f64; MAX_LANES]) -> Self {
         vectorized!(simd, {
             let corners = [
                 vectors(simd, &corners[0]),
@@ -119,20 +127,9 @@ impl<S: Simd> Pack<S> {
             let scale = determinant.recip() * -2.0;
             let [first, second, third] = [b.cross(c) * scale, c.cross(a) * scale, a.cross(b) * scale];
             let axes = [first + third, second + third, first + second];
-            Self {
-                used,
-                corners,
-                axes,
-                volume: determinant * (1.0 / 6.0),
-                added: by_lane!(simd, |lane| added[lane]),
-            }
+            let volume = determinant * (1.0 / 6.0);
+            let directions = [axes[0] * volume, axes[1] * volume, axes[2] * volume];
+            Self { used, corners, axes, directions, volume, added: by_lane!(simd, |lane| added[lane]) }
         })
-    }
-
-    /// The axes times the volume and a weight. Fluxes are taken along these.
-    #[inline(always)]
-    pub fn directions(&self, weight: f64) -> [Vector<Lanes<S>>; 3] {
-        let scale = self.volume * weight;
-        [self.axes[0] * scale, self.axes[1] * scale, self.axes[2] * scale]
     }
 }

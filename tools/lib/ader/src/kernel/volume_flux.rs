@@ -1,12 +1,13 @@
 //! Fluxes inside a pack of tetrahedra, as three parts per point: along each of [`Pack::directions`].
 
 use fearless_simd::Simd;
-use physics::{Conserved, Lanes, Vector};
+use physics::{Conserved, IdealGas, Lanes, Primitive, Vector};
 
 use super::Kernel;
 use super::source::SourceScratch;
 use super::tets::Pack;
 use crate::lanes::{Rows, vectorized, zero};
+use crate::linear::Field;
 use crate::time_basis::{Moment, Window};
 
 /// Working memory for one pack.
@@ -14,7 +15,7 @@ pub struct PackScratch<S: Simd> {
     /// At the nodes.
     pub states: Vec<Rows<S>>,
     pub at_points: Vec<Rows<S>>,
-    /// At the quadrature points, then at the nodes.
+    /// Three parts at each node.
     pub fluxes: Vec<Rows<S>>,
     /// What the pack adds to its cells' loads.
     pub loads: Vec<Rows<S>>,
@@ -30,7 +31,7 @@ impl<S: Simd> PackScratch<S> {
         Self {
             states: rows(nodes),
             at_points: rows(points),
-            fluxes: rows(3 * (points + nodes)),
+            fluxes: rows(3 * nodes),
             loads: rows(nodes),
             gradients: rows(3 * nodes),
             folded: Vec::new(),
@@ -39,7 +40,33 @@ impl<S: Simd> PackScratch<S> {
     }
 }
 
+/// The convective flux of some states, computed as an operator asks for it.
+#[derive(Clone, Copy)]
+pub struct Convection<'a, S: Simd> {
+    gas: &'a IdealGas,
+    directions: &'a [Vector<Lanes<S>>; 3],
+    states: &'a [Rows<S>],
+}
+
+impl<'a, S: Simd> Field<S, 3> for Convection<'a, S> {
+    type Point = (&'a Rows<S>, Primitive<Lanes<S>>);
+
+    #[inline(always)]
+    fn point(&self, index: usize) -> Self::Point {
+        (&self.states[index], self.gas.primitive(self.states[index]))
+    }
+
+    #[inline(always)]
+    fn part(&self, (q, w): &Self::Point, axis: usize) -> Rows<S> {
+        w.flux(**q, self.directions[axis])
+    }
+}
+
 impl<S: Simd> Kernel<'_, S> {
+    pub(super) fn convection<'a>(&'a self, pack: &'a Pack<S>, states: &'a [Rows<S>]) -> Convection<'a, S> {
+        Convection { gas: &self.gas, directions: &pack.directions, states }
+    }
+
     /// Entries per node in the predictor's fields.
     #[inline(always)]
     pub(super) fn field_count(&self) -> usize {
@@ -73,7 +100,7 @@ impl<S: Simd> Kernel<'_, S> {
     ) {
         let gas = self.gas;
         vectorized!(self.simd, {
-            let directions = pack.directions(1.0);
+            let directions = pack.directions;
             for (fluxes, &q) in fluxes.as_chunks_mut::<3>().0.iter_mut().zip(states) {
                 let w = gas.primitive(q);
                 for axis in 0..3 {
@@ -92,30 +119,53 @@ impl<S: Simd> Kernel<'_, S> {
         window: &Window,
         fluxes: &mut [Rows<S>],
     ) {
+        let (threes, rest) = window.remainder.as_chunks::<3>();
+        match threes.split_first() {
+            Some((first, more)) => {
+                self.sum_fluxes::<3, false>(pack, fields, first, fluxes);
+                more.iter().for_each(|three| self.sum_fluxes::<3, true>(pack, fields, three, fluxes));
+                rest.as_chunks()
+                    .0
+                    .iter()
+                    .for_each(|one| self.sum_fluxes::<1, true>(pack, fields, one, fluxes));
+            }
+            None => vectorized!(self.simd, fluxes.fill(zero(self.simd))),
+        }
+    }
+
+    /// Takes several times at once, so that their divisions overlap. All of them draw on the same rates.
+    fn sum_fluxes<const TIMES: usize, const ADD: bool>(
+        &self,
+        pack: &Pack<S>,
+        fields: &[Rows<S>],
+        moments: &[(Moment, f64); TIMES],
+        fluxes: &mut [Rows<S>],
+    ) {
         let (simd, gas) = (self.simd, self.gas);
         vectorized!(simd, {
-            if window.nodes.len() == 1 {
-                return fluxes.fill(zero(simd));
-            }
-            let directions = pack.directions(1.0);
             for (fluxes, fields) in
                 fluxes.as_chunks_mut::<3>().0.iter_mut().zip(fields.chunks_exact(self.field_count()))
             {
-                let mut sums = [zero(simd); 3];
-                for (moment, weight) in window
-                    .nodes
-                    .iter()
-                    .map(|(moment, weight)| (moment, *weight))
-                    .chain([(&window.mean, -1.0)])
-                {
-                    let q = self.state_at(fields, moment);
-                    let w = gas.primitive(q);
-                    for axis in 0..3 {
-                        sums[axis] =
-                            w.flux(q, directions[axis]).mul_add(Lanes::splat(simd, weight), sums[axis]);
+                let mut states = [fields[0]; TIMES];
+                for term in 0..moments[0].0.terms.len() {
+                    let rate = fields[1 + moments[0].0.terms[term].0];
+                    for time in 0..TIMES {
+                        states[time] =
+                            rate.mul_add(Lanes::splat(simd, moments[time].0.terms[term].1), states[time]);
                     }
                 }
-                *fluxes = sums;
+                let mut primitives = [gas.primitive(states[0]); TIMES];
+                for time in 1..TIMES {
+                    primitives[time] = gas.primitive(states[time]);
+                }
+                for axis in 0..3 {
+                    let mut sum = if ADD { fluxes[axis] } else { zero(simd) };
+                    for time in 0..TIMES {
+                        let flux = primitives[time].flux(states[time], pack.directions[axis]);
+                        sum = flux.mul_add(Lanes::splat(simd, moments[time].1), sum);
+                    }
+                    fluxes[axis] = sum;
+                }
             }
         })
     }
@@ -130,11 +180,12 @@ impl<S: Simd> Kernel<'_, S> {
     ) {
         let PackScratch { states, fluxes, gradients, folded, .. } = scratch;
         self.volume.gradient.apply(self.simd, states, gradients, folded);
-        let fluxes = fluxes[3 * self.volume.point_count..].as_chunks_mut::<3>().0;
+        let fluxes = fluxes.as_chunks_mut::<3>().0;
         let has_laplacian = is_troubled && self.adds_laplacian();
         let (gas, has_stress) = (self.gas, self.is_viscous() || !self.adds_laplacian());
         vectorized!(self.simd, {
-            let (directions, [a, b, c]) = (pack.directions(weight), pack.axes);
+            let ([x, y, z], [a, b, c]) = (pack.directions, pack.axes);
+            let directions = [x.scaled(weight), y.scaled(weight), z.scaled(weight)];
             let by_coordinate = [
                 Vector([a.0[0], b.0[0], c.0[0]]),
                 Vector([a.0[1], b.0[1], c.0[1]]),

@@ -4,26 +4,40 @@ use physics::Lanes;
 
 use super::{for_height, tile_heights};
 use crate::lanes::{Rows, vectorized, zero};
+use crate::prefetch;
 
-/// A reference matrix, cut into tiles of rows. Columns at the end of a tile that hold only zeros are dropped.
+/// A reference matrix with dense blocks on its diagonal, cut into tiles of rows.
 pub struct Dense {
-    /// The height and the width of each tile.
-    tiles: Vec<(usize, usize)>,
+    tiles: Vec<Tile>,
     /// Tile after tile, and within a tile column after column.
     entries: Vec<f64>,
 }
 
+/// Columns at its end that hold only zeros are dropped.
+struct Tile {
+    height: usize,
+    left: usize,
+    width: usize,
+}
+
 impl Dense {
     pub fn new<S: Simd>(matrix: &DMatrix<f64>) -> Self {
-        let (mut tiles, mut entries, mut top) = (Vec::new(), Vec::new(), 0);
-        for height in tile_heights::<S>(matrix.nrows(), 5) {
-            let tile = matrix.rows(top, height);
-            let width = (0..tile.ncols())
-                .rfind(|&column| tile.column(column).amax() > 0.0)
-                .map_or(0, |last| last + 1);
-            entries.extend(tile.columns(0, width).iter());
-            tiles.push((height, width));
-            top += height;
+        Self::of_blocks::<S>(std::slice::from_ref(matrix))
+    }
+
+    pub fn of_blocks<S: Simd>(blocks: &[DMatrix<f64>]) -> Self {
+        let (mut tiles, mut entries, mut left) = (Vec::new(), Vec::new(), 0);
+        for block in blocks {
+            let mut top = 0;
+            for height in tile_heights::<S>(block.nrows(), 5) {
+                let tile = block.rows(top, height);
+                let last = (0..tile.ncols()).rfind(|&column| tile.column(column).amax() > 0.0);
+                let width = last.map_or(0, |last| last + 1);
+                entries.extend(tile.columns(0, width).iter());
+                tiles.push(Tile { height, left, width });
+                top += height;
+            }
+            left += block.ncols();
         }
         Self { tiles, entries }
     }
@@ -36,11 +50,12 @@ impl Dense {
     pub fn apply<S: Simd>(&self, simd: S, input: &[Rows<S>], mut output: &mut [Rows<S>]) {
         vectorized!(simd, {
             let mut entries = &self.entries[..];
-            for &(height, width) in &self.tiles {
+            for &Tile { height, left, width } in &self.tiles {
+                prefetch::advance(16);
                 let (tile, rows);
                 (tile, entries) = entries.split_at(height * width);
                 (rows, output) = output.split_at_mut(height);
-                for_height!(height, multiply_tile(simd, tile, &input[..width], rows));
+                for_height!(height, multiply_tile(simd, tile, &input[left..][..width], rows));
             }
         })
     }
@@ -59,7 +74,10 @@ fn multiply_tile<S: Simd, const HEIGHT: usize>(
             sums[row] = values.mul_add(Lanes::splat(simd, column[row]), sums[row]);
         }
     }
-    for (output, sum) in output[..HEIGHT].iter_mut().zip(&sums) {
-        *output = *sum;
+    let output = &mut output[..HEIGHT];
+    for row in 0..HEIGHT {
+        for k in 0..5 {
+            output[row].0[k] = sums[row].0[k];
+        }
     }
 }

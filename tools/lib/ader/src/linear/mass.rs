@@ -6,6 +6,7 @@ use physics::{Lanes, Real};
 
 use super::{for_height, tile_heights};
 use crate::lanes::{MAX_LANES, Row, by_lane, room, row, vectorized, zero};
+use crate::prefetch;
 
 /// A matrix in tiles of a few vectors' height, each tile column after column.
 pub type Unpacked<S> = Vec<Lanes<S>>;
@@ -58,6 +59,7 @@ impl<'a, S: Simd> InverseMass<'a, S> {
         let (simd, matrix) = (self.simd, if kept.is_empty() { spare } else { kept });
         vectorized!(simd, {
             for (top, height) in tiles::<S>(load.len()) {
+                prefetch::advance(24);
                 let result = &mut result[top * Lanes::<S>::COUNT..load.len()];
                 for_height!(height, multiply_tile(simd, &matrix[top * load.len()..], scale, load, result));
             }

@@ -9,7 +9,7 @@ use physics::Lanes;
 
 pub use dense::Dense;
 pub use mass::{InverseMass, Unpacked};
-pub use symmetric::{Layout, Symmetric, character};
+pub use symmetric::{Field, Symmetric, character};
 
 /// Splits rows evenly into tiles whose five sums per row all stay in registers.
 fn tile_heights<S: Simd>(rows: usize, with_32_registers: usize) -> impl Iterator<Item = usize> {
