@@ -7,9 +7,10 @@ ifdef QUICK
 runs = $(call series,manufactured,merge,1 2,0.27 0.16) $(call series,travelling-vortex,merge limiter,2,1) \
     riemann/toro1-x_1_0.02 sharp-explosion/merge_1_0.1 sedov/merge_1_0.02
 else
-runs = $(call series,manufactured,merge,1 2 3,0.2 0.133 0.1) \
-    $(call series,viscous-shock,merge,1 2 3,0.08 0.04) \
-    $(call series,couette,merge,1 2,0.4 0.2) \
+runs = $(call series,manufactured,merge,1 2,0.2 0.133 0.1) $(call series,manufactured,merge,3,0.2 0.133) \
+    $(call series,manufactured,mu1e-3,1 2 3,0.2 0.133) \
+    $(call series,viscous-shock,merge,1 2 3,0.04) \
+    $(call series,couette,merge,1 2,0.4) \
     $(call series,travelling-vortex,merge limiter,3,0.66) \
     $(call series,steady-vortex,long,2 3,1) \
     $(call series,riemann,$(call tubes,x y z),1 2,0.02) $(call series,riemann,$(call tubes,x),3,0.02) \
@@ -18,6 +19,7 @@ runs = $(call series,manufactured,merge,1 2 3,0.2 0.133 0.1) \
     sphere-drag/merge_2 mach3-sphere/merge_2 taylor-green-3d/merge_4
 endif
 
+with.mu1e-3 = SET=define.mu=1e-3
 with.limiter = STRATEGY=merge SET=scheme.limiter=true
 with.long = SET='define.centre_x=4.7 define.centre_y=5.2 time.end=10'
 $(foreach test,$(problems),$(foreach axis,x y z,$(eval with.toro$(test)-$(axis) = TEST=$(test) AXIS=$(axis))))
@@ -29,7 +31,7 @@ include pipelines/study.mk
 spectral = tgv_re1600_spectral512.dat
 report_flags = $(call if_reference,$(spectral),--spectral '$(REFERENCE)/$(spectral)')
 
-$(out)/manufactured.png: $(call each,end.state,manufactured/%)
+$(out)/manufactured.png: $(call each,end.state,manufactured/merge%)
 	@$(call plot_orders,$@) > /dev/null
 
 $(out)/riemann/%: profile = riemann
@@ -58,7 +60,7 @@ $(out)/taylor-green-3d.png: $(call each,end.state,taylor-green-3d/%)
 	    $(call if_reference,$(spectral),--reference '$(REFERENCE)/$(spectral):x=1:y=2:label=spectral, 512³') -o $@
 
 report: $(call each,errors.json,manufactured/% viscous-shock/% couette/% travelling-vortex/% steady-vortex/%) \
-    $(call plot,manufactured,manufactured/%) \
+    $(call plot,manufactured,manufactured/merge%) \
     $(call each,deviation.json,riemann/% sharp-explosion/% sedov/%) \
     $(call each,profile.png,$(foreach tube,$(call tubes,x),riemann/$(tube)_%) sharp-explosion/% sedov/%) \
     $(call each,line.csv,sedov/% mach3-sphere/%) \

@@ -1,6 +1,6 @@
-BOX = 0,0,0,0.5,1,0.5
+BOX = 0,0,0,1,1,1
 PERIODIC = xmin=xmax zmin=zmax
-SIZE = 0.2
+SIZE = 0.4
 STRATEGY = merge
 DEGREE = 2
 include ../../pipelines/stages.mk

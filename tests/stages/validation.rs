@@ -202,7 +202,7 @@ fn beckers_shock_keeps_its_shape() {
 
 #[test]
 fn couette_flow_settles_to_its_closed_form() {
-    let errors = Case::example("couette").make("SIZE=0.4 BOX=0,0,0,1,1,1", "errors.json");
+    let errors = Case::example("couette").make("", "errors.json");
     for variable in ["rho", "u", "p"] {
         assert_below(errors["errors"][variable]["l2"].as_f64().unwrap(), 2e-3, variable);
     }
