@@ -98,18 +98,23 @@ impl Planes {
     fn climb(&self, mut point: Vec3, blur: f64) -> Vec3 {
         let mut here = self.soft_depth(point, blur);
         let mut damping = 1e-3;
-        for _ in 0..24 {
+        for _ in 0..40 {
             let (height, slope, curvature) = here;
             let Some(inverse) = (curvature + Matrix3::identity() * damping).try_inverse() else { break };
             let step = blur * inverse * slope;
             if step.dot(&slope) < 1e-3 * blur {
-                break;
+                if damping < 1e-9 {
+                    break;
+                }
+                // Along a flat cell the slope is slight, and it may be only the damping that holds the point back.
+                damping /= 32.0;
+                continue;
             }
             let there = self.soft_depth(point + step, blur);
             if there.0 > height {
                 (point, here, damping) = (point + step, there, damping / 4.0);
             } else {
-                damping = 8.0 * damping.max(4e-3);
+                damping = (8.0 * damping).max(0.03 * slope.norm_squared());
             }
         }
         point
