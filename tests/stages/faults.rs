@@ -189,3 +189,39 @@ fn an_end_out_of_reach_is_told_at_the_start() {
     folder
         .refuses(&format!("{SOLVE} | solve case.toml m.ops --end 0.001 -o a"), &["past the end time 0.001"]);
 }
+
+#[test]
+fn impossible_boundary_values_and_sources_are_named() {
+    let folder = prepared();
+    let with = |section: &str| folder.write("case.toml", format!("{CASE}{section}"));
+    let mistakes = [
+        ("[boundary.xmax]\ntype = 'outflow'\np = 'y - 0.5'", ["`xmax`, at (1, ", "`p` must be positive"]),
+        ("[boundary.zmin]\ntype = 'no-slip-wall'\nu = 'log(x - 2)'", ["`zmin`", "`u` must be finite"]),
+        ("[source]\nrho_e = '1/x'", ["[source], at (0, ", "`rho_e` must be finite"]),
+    ];
+    for (section, words) in mistakes {
+        with(&format!("{PROBE}{section}"));
+        refuses_without_loss(&folder, &format!("{SOLVE} -o a"), &words);
+    }
+    with("[boundary.xmax]\ntype = 'outflow'\np = '1 + sqrt(0.02 - t)'");
+    folder.refuses(&format!("{SOLVE} --end 1 -o a"), &["`xmax`", "`p` must be finite", "a.last-good.state"]);
+    with("[boundary.zmin]\ntype = 'no-slip-wall'\nu = 'erf(x/sqrt(t))'");
+    folder.run(&format!("{SOLVE} -o a"));
+}
+
+#[test]
+fn what_would_silently_mean_something_else_is_warned_of() {
+    let folder = prepared();
+    folder
+        .write("case.toml", format!("{CASE}{PROBE}values = {{ s = '2*speed' }}\n[define]\nspeed = 3\np = 1"));
+    let view = "postprocess m.ops t0.state --case case.toml -o a.csv --field 'speed/2'";
+    for line in [&format!("{SOLVE} -o a"), view] {
+        let said = folder.run(&format!("{line} 2>&1"));
+        assert!(
+            said.matches("warning:").count() == 1 && said.contains("`speed` is the flow's own"),
+            "{said}"
+        );
+    }
+    folder.write("case.toml", format!("{CASE}[gas]\ngamma = 1.5"));
+    assert!(folder.run(&format!("{SOLVE} -o a 2>&1")).contains("t0.state was made with gamma = 1.4"));
+}

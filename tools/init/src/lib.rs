@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<()> {
     args.threads.start()?;
     let ops = args.ops.read::<Ops>()?;
     let case = Case::read(&args.case, CellSizes::of(&ops.grid))?;
-    let (mut stage, gas) = (cli::stage("init").input(case.hash), IdealGas(case.gas));
+    let (mut stage, gas) = (cli::stage("init").input(case.hash()), IdealGas(case.gas));
 
     let mut state = State::default();
     (state.ops, state.gas) = (ops.identity, case.gas);

@@ -61,8 +61,9 @@ impl Flow<'_> {
                 bail!(Usage(format!("the output already has a `{name}`; give that --field another name")));
             }
         }
+        let asked = chosen[standard.len()..].iter().map(|(_, text)| Expression::parse(text, "--field"));
         let expressions: Result<Vec<_>> =
-            chosen.iter().map(|(_, text)| Expression::parse(text, "--field")).collect();
+            standard.iter().map(|name| Ok(Expression::input(name))).chain(asked).collect();
         let quantities = self.field.compile(&self.scope, &expressions?)?;
         Ok(Named { names: chosen.iter().map(|&(name, _)| name.into()).collect(), quantities })
     }

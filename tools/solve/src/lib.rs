@@ -6,6 +6,7 @@
 mod cluster;
 mod files;
 mod launcher;
+mod notes;
 mod record;
 mod run;
 mod signals;

@@ -1,17 +1,14 @@
 //! Which state a run starts from, and what a state must say of its run for that to go on.
 
-use std::collections::BTreeMap;
-
 use ader::Clock;
 use anyhow::{Result, ensure};
+use case::Case;
 use cli::Input;
 use formats::{Hash, Stage, State, Value};
 
 use crate::Args;
+use crate::notes::{Notes, hash, integer};
 use crate::team::{Part, Saved, Team};
-
-/// `State::run`.
-pub type Notes = BTreeMap<String, Value>;
 
 /// The hash of the case and its recording.
 const CASE: &str = "case";
@@ -38,10 +35,19 @@ pub struct Lineage {
 
 impl Start {
     /// The state that the command names or, with `--resume`, a checkpoint on the way from there to `end`.
-    pub fn choose(args: &Args, team: &dyn Team, part: &Part, case: Hash, end: f64) -> Result<Self> {
+    pub fn choose(args: &Args, team: &dyn Team, part: &Part, case: &Case, end: f64) -> Result<Self> {
         let named = team.read_state(&args.state, part, &args.ops)?;
+        let (old, new) = (named.state.gas.gamma, case.gas.gamma);
+        if old != new {
+            cli::warn(format_args!(
+                "{} was made with gamma = {old}, and its energy means another pressure with {new}; make a new state \
+                 with `init`, or keep the pressure with `init --from`",
+                args.state
+            ));
+        }
         let is_checkpoint = named.state.run.contains_key(ORIGIN);
-        let named = Self::new(named, case);
+        // Steps land on the times of records, so those shape the flow too.
+        let named = Self::new(named, Hash::of(&[case.hash().0, case.recording_hash().0].concat()));
         let time = named.clock.time;
         ensure!(time <= end, "{} is at t = {time}, past the end time {end}; give a later --end", args.state);
 
@@ -119,16 +125,4 @@ impl Lineage {
         let origin = is_checkpoint.then_some((ORIGIN, Value::Hash(self.origin)));
         notes.into_iter().chain(origin).map(|(key, value)| (key.into(), value)).collect()
     }
-}
-
-pub fn hash(notes: &Notes, key: &str) -> Option<Hash> {
-    if let Value::Hash(hash) = notes.get(key)? { Some(*hash) } else { None }
-}
-
-pub fn integer(notes: &Notes, key: &str) -> Option<u64> {
-    if let Value::Integer(integer) = notes.get(key)? { Some(*integer) } else { None }
-}
-
-pub fn real(notes: &Notes, key: &str) -> Option<f64> {
-    if let Value::Real(real) = notes.get(key)? { Some(*real) } else { None }
 }

@@ -27,6 +27,7 @@ use formats::{Ops, Point};
 
 pub use instruction_set::{InstructionSet, start};
 pub use peers::{Alone, Peers};
+pub use schedule::TOP_LEVEL;
 
 /// What a run starts from.
 pub struct Setup<'a> {

@@ -59,9 +59,33 @@ const TYPES: [(&str, (Type, &[&str])); 7] = [
 const VELOCITY: [(&str, Bound); 3] = [("u", Bound::Any), ("v", Bound::Any), ("w", Bound::Any)];
 const TOTALS: [(&str, Bound); 2] =
     [("total_pressure", Bound::POSITIVE), ("total_temperature", Bound::POSITIVE)];
+const TEMPERATURE: [(&str, Bound); 1] = [("temperature", Bound::POSITIVE)];
+const PRESSURE: [(&str, Bound); 1] = [("p", Bound::POSITIVE)];
 const DEFAULT: &str = "default";
 
 impl Boundary {
+    /// What is wrong with the values that it gives at a place and time, such as "`p` must be positive, not -1".
+    pub fn fault_at(&self, space_time: [f64; 4]) -> Option<String> {
+        fn fault<const N: usize>(
+            program: &Program,
+            keys: [(&str, Bound); N],
+            at: [f64; 4],
+        ) -> Option<String> {
+            let mut values = keys.into_iter().zip(program.at::<N>(&at));
+            values.find_map(|((key, bound), value)| Some(format!("`{key}` {}", bound.fault(value)?)))
+        }
+        match self {
+            Self::Periodic | Self::SlipWall => None,
+            Self::State(state) | Self::FarField(state) => fault(state, STATE, space_time),
+            Self::NoSlipWall { velocity, temperature } => fault(velocity, VELOCITY, space_time)
+                .or_else(|| fault(temperature.as_ref()?, TEMPERATURE, space_time)),
+            Self::Inflow { totals, direction } => {
+                fault(totals, TOTALS, space_time).or_else(|| fault(direction.as_ref()?, VELOCITY, space_time))
+            }
+            Self::Outflow(p) => fault(p.as_ref()?, PRESSURE, space_time),
+        }
+    }
+
     fn read(table: &Table, scope: &Scope, exact: Option<&Program>) -> Result<Self> {
         if table.get("type").is_none() {
             // A misspelt `type` is better told as such than as a missing one.
@@ -88,10 +112,9 @@ impl Boundary {
             }
             Type::State => Self::State(program(&STATE)?),
             Type::SlipWall => Self::SlipWall,
-            Type::NoSlipWall => Self::NoSlipWall {
-                velocity: program(&VELOCITY)?,
-                temperature: if_given(&[("temperature", Bound::POSITIVE)])?,
-            },
+            Type::NoSlipWall => {
+                Self::NoSlipWall { velocity: program(&VELOCITY)?, temperature: if_given(&TEMPERATURE)? }
+            }
             Type::FarField => Self::FarField(program(&STATE)?),
             Type::Inflow => match if_given(&VELOCITY)? {
                 Some(direction) if (0..3).all(|axis| direction.constant(axis) == Some(0.0)) => {
@@ -101,7 +124,7 @@ impl Boundary {
                 }
                 direction => Self::Inflow { totals: program(&TOTALS)?, direction },
             },
-            Type::Outflow => Self::Outflow(if_given(&[("p", Bound::POSITIVE)])?),
+            Type::Outflow => Self::Outflow(if_given(&PRESSURE)?),
         })
     }
 }
@@ -109,7 +132,7 @@ impl Boundary {
 /// The conditions as the file names them, not yet matched with a mesh.
 #[derive(Clone, Debug, Default)]
 pub struct Conditions {
-    pub by_patch: BTreeMap<String, Boundary>,
+    by_patch: BTreeMap<String, Boundary>,
     places: BTreeMap<String, String>,
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use expression::{Program, Scope};
 
 use crate::table::{Bound, Table};
-use crate::{LOCAL, PRIMITIVE, SPACE_TIME};
+use crate::{CONSERVED, LOCAL, PRIMITIVE, SPACE_TIME};
 
 pub const STATE: [(&str, Bound); 5] = [
     ("rho", Bound::POSITIVE),
@@ -21,8 +21,7 @@ pub fn read(table: &Table, scope: &Scope) -> Result<Option<Program>> {
 
 /// A source that is zero throughout counts as none, and so costs nothing.
 pub fn read_source(table: &Table, scope: &Scope) -> Result<Option<Program>> {
-    const KEYS: [&str; 5] = ["rho", "rho_u", "rho_v", "rho_w", "rho_e"];
-    table.allow(&KEYS)?;
-    let source = table.program(scope, &LOCAL, &KEYS.map(|key| (key, Bound::Any)))?;
-    Ok((0..KEYS.len()).any(|output| source.constant(output) != Some(0.0)).then_some(source))
+    table.allow(&CONSERVED)?;
+    let source = table.program(scope, &LOCAL, &CONSERVED.map(|key| (key, Bound::Any)))?;
+    Ok((0..CONSERVED.len()).any(|output| source.constant(output) != Some(0.0)).then_some(source))
 }

@@ -1,12 +1,13 @@
 //! The case file: the gas, the flow at the start and on the boundary, and how to step it.
 //!
-//! Each section has a module that turns its [`Table`](table::Table) into plain data.
+//! Each section has a module that turns its `Table` into plain data.
 
 mod boundary;
 mod define;
 mod document;
 mod flow;
 mod gas;
+mod identity;
 mod monitor;
 mod recording;
 mod scheme;
@@ -16,7 +17,7 @@ mod tests;
 mod time;
 
 use anyhow::Result;
-use formats::{Gas, Hash};
+use formats::Gas;
 
 pub use boundary::Boundary;
 pub use define::CellSizes;
@@ -28,11 +29,14 @@ pub use time::Time;
 
 use boundary::Conditions;
 use document::Document;
+use identity::Settings;
 
 /// The inputs of every flow and boundary value.
 pub const SPACE_TIME: [&str; 4] = ["x", "y", "z", "t"];
 /// The outputs of a flow.
 pub const PRIMITIVE: [&str; 5] = ["rho", "u", "v", "w", "p"];
+/// The outputs of the source.
+pub const CONSERVED: [&str; 5] = ["rho", "rho_u", "rho_v", "rho_w", "rho_e"];
 /// The inputs of the source.
 pub const LOCAL: [&str; 9] = ["x", "y", "z", "t", "rho", "u", "v", "w", "p"];
 
@@ -53,8 +57,7 @@ pub struct Case {
     pub recording: Recording,
     /// The names of `[define]` and the built-in ones, to compile further expressions with.
     pub scope: Scope,
-    /// Identifies all that shapes the flow. Layout, comments, the end time and the recording do not.
-    pub hash: Hash,
+    settings: Settings,
     conditions: Conditions,
 }
 
@@ -91,8 +94,6 @@ impl Case {
         let scheme = Scheme::read(&root.section("scheme")?, &scope)?;
         let recording = Recording::read(&root, &scope)?;
 
-        let meaning = (gas, &initial, &source, &conditions.by_patch, Time { end: None, ..time }, scheme);
-        let hash = Hash::of(format!("{meaning:?}").as_bytes());
         Ok(Self {
             name: name.into(),
             gas,
@@ -103,7 +104,7 @@ impl Case {
             scheme,
             recording,
             scope,
-            hash,
+            settings: Settings::of(&tree),
             conditions,
         })
     }

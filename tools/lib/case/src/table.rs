@@ -37,6 +37,18 @@ pub enum Bound {
 
 impl Bound {
     pub const POSITIVE: Self = Self::Above(0.0);
+
+    /// What is wrong with a value, to follow its name.
+    pub fn fault(self, value: f64) -> Option<String> {
+        let demand = match self {
+            _ if !value.is_finite() => "finite".into(),
+            Self::Above(0.0) if value <= 0.0 => "positive".into(),
+            Self::Above(limit) if value <= limit => format!("above {limit}"),
+            Self::AtLeast(limit) if value < limit => format!("{limit} or more"),
+            _ => return None,
+        };
+        Some(format!("must be {demand}, not {}", text::short(value, 6)))
+    }
 }
 
 impl<'a> Table<'a> {
@@ -133,16 +145,10 @@ impl<'a> Entry<'a> {
     }
 
     pub fn expression(&self) -> Result<Expression> {
-        let number = match self.value.get_ref() {
-            DeValue::String(text) => {
-                return Expression::parse(text, format!("{}: `{}`", self.place(), self.key));
-            }
-            DeValue::Float(float) => float.as_str().parse().ok(),
-            DeValue::Integer(integer) => {
-                i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
-            }
-            _ => None,
-        };
+        if let Some(text) = self.value.get_ref().as_str() {
+            return Expression::parse(text, format!("{}: `{}`", self.place(), self.key));
+        }
+        let number = number(self.value.get_ref());
         let number = number.ok_or_else(|| self.error("must be a number, or an expression in quotes"))?;
         self.bounded(number, Bound::Any).map(Expression::number)
     }
@@ -210,13 +216,17 @@ impl<'a> Entry<'a> {
     }
 
     fn bounded(&self, value: f64, bound: Bound) -> Result<f64> {
-        let demand = match bound {
-            _ if !value.is_finite() => "finite".into(),
-            Bound::Above(0.0) if value <= 0.0 => "positive".into(),
-            Bound::Above(limit) if value <= limit => format!("above {limit}"),
-            Bound::AtLeast(limit) if value < limit => format!("{limit} or more"),
-            _ => return Ok(value),
-        };
-        Err(self.error(format!("must be {demand}, not {}", text::short(value, 6))))
+        bound.fault(value).map_or(Ok(value), |fault| Err(self.error(fault)))
+    }
+}
+
+/// A number that stands without quotes.
+pub fn number(value: &DeValue) -> Option<f64> {
+    match value {
+        DeValue::Float(float) => float.as_str().parse().ok(),
+        DeValue::Integer(integer) => {
+            i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
+        }
+        _ => None,
     }
 }

@@ -1,4 +1,5 @@
 use anyhow::Result;
+use formats::Hash;
 
 use crate::{Boundary, Case, CellSizes, Flux, Scheme, Time};
 
@@ -85,24 +86,61 @@ fn matches_conditions_with_patches() {
 }
 
 #[test]
-fn the_hash_follows_the_meaning() {
-    let hash = |from: &str, to: &str| parse(NOZZLE.replace(from, to)).unwrap().hash;
-    let original = parse(NOZZLE).unwrap().hash;
-    for (from, to) in
-        [("Every", "\n\n# All"), ("end = 0.5", "end = 9\ncfl = 0.9"), ("reynolds", "re"), (" + ", "+")]
-    {
-        assert_eq!(hash(from, to), original, "{to}");
+fn the_hash_follows_what_shapes_the_flow() {
+    let hash = |text: &str, from: &str, to: &str| parse(text.replace(from, to)).unwrap().hash();
+    let original = parse(NOZZLE).unwrap().hash();
+    for (from, to) in [
+        ("Every", "\n\n# All"),
+        ("end = 0.5", "end = 9"),
+        ("[define]", "[define]\nunused = 1"),
+        ("[time]", "[snapshots]\nevery = 1\n[time]"),
+        ("0.7", "\"7e-1\""),
+        (" + ", "+"),
+    ] {
+        assert_eq!(hash(NOZZLE, from, to), original, "{to}");
     }
     for (from, to) in [
         ("1e3", "2e3"),
         ("x*t", "y*t"),
         ("-rho", "rho"),
-        ("exit", "out"),
+        ("exit", "Exit"),
         ("hllc", "rusanov"),
         ("2 + t", "3"),
+        ("end = 0.5", "cfl = 0.5"),
     ] {
-        assert_ne!(hash(from, to), original, "{to}");
+        assert_ne!(hash(NOZZLE, from, to), original, "{to}");
     }
+
+    let chained = "[define]\na = 1\nA = 2\nb = 'a'\n[initial]\nrho = 'b'\np = 1\n[exact]\nrho = 3\np = 1";
+    let original = parse(chained).unwrap().hash();
+    assert_ne!(hash(chained, "a = 1", "a = 4"), original);
+    assert_ne!(hash(chained, "'a'", "'A'"), original);
+    assert_eq!(hash(chained, "rho = 3", "rho = 4"), original, "only `errnorm` reads this [exact]");
+}
+
+/// Checkpoints hold these hashes: a release that changed one would start users' runs afresh.
+#[test]
+fn the_hashes_never_change() {
+    let case = parse(
+        "[define]\nk = 2\n[initial]\nrho = 'k * x'\np = 1\n[scheme]\nlimiter = true\n[averages]\n\
+         [monitor.Drag]\ntype = 'forces'\npatches = ['a', 'b']\nevery = 2",
+    )
+    .unwrap();
+    let (one, two) = ("20:#4607182418800017408", "20:#4611686018427387904");
+    let flow = format!("6:define1:k{two}\n7:initial1:p{one}\n7:initial3:rho3:k*x\n6:scheme7:limiter4:true\n");
+    let (averages, every) = ("8:averages0:\n", format!("7:monitor4:Drag5:every{two}\n"));
+    let monitor = "7:monitor4:Drag7:patches5:[a,b]\n7:monitor4:Drag4:type6:forces\n";
+    assert_eq!(case.hash(), Hash::of(flow.as_bytes()));
+    assert_eq!(case.monitor_hash("Drag"), Hash::of(monitor.as_bytes()));
+    assert_eq!(case.averages_hash(), Hash::of(averages.as_bytes()));
+    assert_eq!(case.recording_hash(), Hash::of(format!("{averages}{every}{monitor}").as_bytes()));
+}
+
+#[test]
+fn boundary_values_are_checked_where_they_apply() {
+    let inflow = &boundaries(NOZZLE, &["entrée gauche", "exit"]).unwrap()[0];
+    assert_eq!(inflow.fault_at([0.0; 4]), None);
+    assert_eq!(inflow.fault_at([0.0, 0.0, 0.0, -3.0]).unwrap(), "`total_pressure` must be positive, not -1");
 }
 
 #[test]
@@ -116,7 +154,7 @@ fn other_spellings_mean_the_same() {
     ];
     let text = respelt.iter().fold(NOZZLE.replace('\n', "\r\n"), |text, (from, to)| text.replace(from, to));
     let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(parse(utf16).unwrap().hash, parse(NOZZLE).unwrap().hash);
+    assert_eq!(parse(utf16).unwrap().hash(), parse(NOZZLE).unwrap().hash());
 }
 
 #[test]

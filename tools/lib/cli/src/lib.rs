@@ -65,7 +65,8 @@ pub fn stage(name: &str) -> formats::Stage {
     formats::Stage::new(name, env!("CARGO_PKG_VERSION"))
 }
 
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
+/// Whether the reader of an output has gone, which is no failure.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
     causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -31,7 +31,7 @@ pub use program::{Input, Program, Scratch};
 pub use scope::Scope;
 
 /// How deep brackets, signs and powers may nest, and how long a chain of definitions may be.
-pub const MAX_DEPTH: usize = 200;
+const MAX_DEPTH: usize = 200;
 
 /// How many terms an expression may have, and how many distinct operations a program.
-pub const MAX_OPERATIONS: usize = 100_000;
+const MAX_OPERATIONS: usize = 100_000;

@@ -40,8 +40,17 @@ impl Expression {
         Self { terms: vec![Term::Number(value)], origin: value.to_string() }
     }
 
+    /// An expression that is just an input of its program. No user wrote it, so it has no column.
+    pub fn input(name: &str) -> Self {
+        Self { terms: vec![Term::Name { name: name.into(), column: 0 }], origin: name.into() }
+    }
+
     pub(crate) fn error(&self, column: usize, message: impl Display) -> Error {
-        anyhow!("{}, column {column}: {message}", self.origin)
+        anyhow!("{}: {message}", self.place(column))
+    }
+
+    pub(crate) fn place(&self, column: usize) -> String {
+        format!("{}, column {column}", self.origin)
     }
 }
 

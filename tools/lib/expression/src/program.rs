@@ -6,8 +6,6 @@ use crate::graph::{Node, Value};
 const BATCH: usize = 128;
 
 /// Compiled expressions. A point's results do not depend on how points are gathered into calls.
-///
-/// Programs are equal, and print alike with `{:?}`, when they do the same operations.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     inputs: Vec<String>,

@@ -37,6 +37,20 @@ impl Scope {
         Ok(Program::new(&resolver.graph.nodes, inputs, outputs))
     }
 
+    /// The definitions that `inputs` hide in an output that a user wrote, each with the place of its first use.
+    pub fn hidden<'a>(&self, inputs: &[&str], output: &'a Expression) -> BTreeMap<&'a str, String> {
+        let mut hidden = BTreeMap::new();
+        for term in &output.terms {
+            if let Term::Name { name, column: column @ 1.. } = term
+                && self.definitions.contains_key(name)
+                && inputs.contains(&name.as_str())
+            {
+                hidden.entry(name.as_str()).or_insert_with(|| output.place(*column));
+            }
+        }
+        hidden
+    }
+
     /// Finds unknown names and cycles in all definitions, also in those that nothing uses.
     pub fn check(&self, inputs: &[&str]) -> Result<()> {
         let mut resolver = Resolver::new(self, inputs);

@@ -15,7 +15,7 @@ mod wall;
 use basis::Lagrange;
 use expression::Program;
 use formats::{Gas, Ops, State};
-use geometry::{Tet, Vec3};
+use geometry::Tet;
 use physics::IdealGas;
 
 pub use locate::{Locator, Spot};
@@ -59,13 +59,13 @@ impl<'a> Field<'a> {
         state.node_fields.iter().fold(field, |field, (name, values)| field.with_node_field(name, values))
     }
 
-    pub fn with_cell_field(mut self, name: &'a str, values: &'a [f64]) -> Self {
+    fn with_cell_field(mut self, name: &'a str, values: &'a [f64]) -> Self {
         assert_eq!(values.len(), self.ops.grid.cell_count(), "one value for each cell");
         self.stored.push(Stored { name, values, is_nodal: false });
         self
     }
 
-    pub fn with_node_field(mut self, name: &'a str, values: &'a [f64]) -> Self {
+    fn with_node_field(mut self, name: &'a str, values: &'a [f64]) -> Self {
         assert_eq!(values.len(), self.values.len(), "one value for each node");
         self.stored.push(Stored { name, values, is_nodal: true });
         self
@@ -88,11 +88,6 @@ impl<'a> Field<'a> {
     pub fn conserved(&self, spot: Spot) -> [f64; 5] {
         let terms = self.basis.values(spot.weights).zip(self.nodes(spot.cell, spot.tet));
         terms.fold([0.0; 5], |sum, (share, node)| sampler::add_scaled(sum, share, &self.values[node]))
-    }
-
-    /// The coordinates of a spot.
-    pub fn point(&self, spot: Spot) -> Vec3 {
-        self.tet(spot.cell, spot.tet).at(spot.weights)
     }
 
     fn tet(&self, cell: usize, tet: usize) -> Tet {

@@ -139,22 +139,17 @@ pub struct Quantities {
 }
 
 impl Quantities {
-    /// Every name that the flow gives a value to.
-    pub fn names() -> impl Iterator<Item = &'static str> {
-        ["t"].into_iter().chain(OF_VALUES.iter().chain(OF_GRADIENTS).map(|&(name, _)| name))
-    }
-
-    /// The expressions may use [`names`](Self::names) and those of `scope`. The former win.
+    /// The expressions may use `t`, the quantities of the flow and the names of `scope`. A quantity hides a
+    /// definition of the same name, with a warning.
     pub fn compile(scope: &Scope, expressions: &[Expression]) -> Result<Self> {
         Self::with_further(scope, expressions, Vec::new())
     }
 
     /// # Panics
-    /// If a name is not one of [`names`](Self::names).
+    /// If a name is not that of a quantity.
     pub fn named(names: &[&str]) -> Self {
-        let expressions: Result<Vec<_>> =
-            names.iter().map(|name| Expression::parse(name, "a quantity")).collect();
-        expressions.and_then(|all| Self::compile(&Scope::default(), &all)).expect("names of quantities")
+        let expressions: Vec<_> = names.iter().copied().map(Expression::input).collect();
+        Self::compile(&Scope::default(), &expressions).expect("names of quantities")
     }
 
     pub fn count(&self) -> usize {
@@ -178,6 +173,11 @@ impl Quantities {
         let (names, sources): (Vec<_>, Vec<_>) =
             [("t", Source::Time)].into_iter().chain(formulas).chain(further).unzip();
         let program = scope.compile(&names, expressions)?;
+        for (name, place) in expressions.iter().flat_map(|expression| scope.hidden(&names, expression)) {
+            cli::warn(format_args!(
+                "{place}: `{name}` is the flow's own here, not that of [define]; rename the definition to use it"
+            ));
+        }
         let used = |(source, name)| if program.uses(name) { source } else { Source::Unused };
         let sources = sources.into_iter().zip(names).map(used).collect();
         let needs_gradients = OF_GRADIENTS.iter().any(|(name, _)| program.uses(name));

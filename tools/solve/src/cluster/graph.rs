@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
+use ader::TOP_LEVEL;
 use anyhow::{Result, ensure};
 use formats::{Ops, Side, StepBounds};
 
 use super::file::File;
 
-/// These two follow the scheme. If they drift from it, only the balance suffers.
-const TOP_LEVEL: u8 = 7;
-const INNER_SHARE: f64 = 0.4;
 const SIDES_PER_READ: u64 = 1 << 16;
 const NO_TWIN: u32 = u32::MAX;
 
@@ -111,10 +109,9 @@ impl Graph {
 
     /// With like wave speeds, a cell's step goes as 1/Λ. Neighbours are at most one level apart.
     fn guess_levels(&mut self, bounds: &[StepBounds]) {
-        let rate = |bounds: &StepBounds| bounds.surface.max(INNER_SHARE * bounds.stiffness.sqrt());
-        let largest = bounds.iter().map(rate).fold(0.0, f64::max);
+        let largest = bounds.iter().map(|bounds| bounds.surface).fold(0.0, f64::max);
         let mut levels: Vec<_> =
-            bounds.iter().map(|bounds| ((largest / rate(bounds)).log2() as u8).min(TOP_LEVEL)).collect();
+            bounds.iter().map(|bounds| ((largest / bounds.surface).log2() as u8).min(TOP_LEVEL)).collect();
         for level in 0..TOP_LEVEL {
             for cell in 0..levels.len() {
                 if levels[cell] == level {

@@ -7,9 +7,8 @@ use formats::{Hash, Ops, State, Value};
 use physics::{Conserved, IdealGas};
 use rayon::prelude::*;
 
-use super::compile;
 use super::timetable::is_later;
-use crate::start::{Notes, hash, real};
+use crate::notes::{Notes, hash, real};
 
 const MEANING: &str = "averages.meaning";
 const SINCE: &str = "averages.since";
@@ -18,7 +17,7 @@ const NODES_PER_TASK: usize = 1 << 14;
 pub struct Averages {
     pub start: f64,
     /// Differs between averages that cannot continue each other.
-    pub meaning: Hash,
+    meaning: Hash,
     /// The node fields that hold the means: those of `rho u v w p`, then those of `further`.
     names: Vec<String>,
     further: Quantities,
@@ -30,11 +29,10 @@ pub struct Averages {
 
 impl Averages {
     pub fn new(&case::Averages { start, ref values }: &case::Averages, case: &Case) -> Result<Self> {
-        let (further, formula) = compile(case, &values.expressions)?;
+        let further = Quantities::compile(&case.scope, &values.expressions)?;
         let names = PRIMITIVE.into_iter().chain(values.names.iter().map(String::as_str));
         let names: Vec<_> = names.map(|name| format!("mean_{name}")).collect();
-        let meaning = Hash::of(format!("{start} {names:?} {formula}").as_bytes());
-        Ok(Self { start, meaning, names, further, since: None, last: None })
+        Ok(Self { start, meaning: case.averages_hash(), names, further, since: None, last: None })
     }
 
     /// Whether the means in `state` are these, and so go on.
@@ -91,9 +89,7 @@ impl Averages {
                 .par_iter()
                 .with_min_len(NODES_PER_TASK)
                 .map(|&values| gas.primitive(Conserved(values)));
-            primitives
-                .map(|flow| [flow.rho, flow.velocity.0[0], flow.velocity.0[1], flow.velocity.0[2], flow.p][k])
-                .collect()
+            primitives.map(|flow| <[f64; 5]>::from(flow)[k]).collect()
         };
         let mut columns: Columns = (0..PRIMITIVE.len()).map(column).collect();
         if self.further.count() > 0 {

@@ -9,7 +9,7 @@ use crc32fast::Hasher;
 use formats::Value;
 
 use super::backups::{copy_aside, move_aside, restore};
-use crate::start::{Notes, integer, real};
+use crate::notes::{Notes, integer, real};
 
 pub struct Log {
     name: String,

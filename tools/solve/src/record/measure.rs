@@ -8,15 +8,12 @@ use field::{Field, Locator, Quantities, Spot};
 use formats::{Grid, Point};
 use geometry::Vec3;
 
-use super::compile;
 use super::exact_sum::ExactSum;
 use crate::team::{Part, Team};
 
 pub struct Measure {
     /// The first line of the file.
     pub header: String,
-    /// Differs between measures whose rows do not belong in one file.
-    pub meaning: String,
     /// Per row: what stands between the time and the numbers.
     labels: Vec<String>,
     kind: Kind,
@@ -42,19 +39,18 @@ impl Measure {
         let columns = |values: &Named| -> String {
             values.names.iter().map(|name| format!(",{}", text::csv_text(name))).collect()
         };
-        let (columns, labels, formula, kind) = match measure {
+        let (columns, labels, kind) = match measure {
             case::Measure::Probes { points, values } => {
-                let mut expressions =
-                    PRIMITIVE.map(|name| Expression::parse(name, name).expect("a name")).to_vec();
+                let mut expressions = PRIMITIVE.map(Expression::input).to_vec();
                 expressions.extend_from_slice(&values.expressions);
-                let (quantities, formula) = compile(case, &expressions)?;
+                let quantities = Quantities::compile(&case.scope, &expressions)?;
                 let (rows, spots) = locate(points, team, part)?.into_iter().unzip();
                 let labels = points
                     .iter()
                     .enumerate()
                     .map(|(index, point)| format!(",{index}{}", fields(&point.value)));
                 let kind = Kind::Probes { quantities, spots, rows };
-                (format!(",probe,x,y,z,rho,u,v,w,p{}", columns(values)), labels.collect(), formula, kind)
+                (format!(",probe,x,y,z,rho,u,v,w,p{}", columns(values)), labels.collect(), kind)
             }
             &case::Measure::Forces { ref patches, centre, ambient_pressure } => {
                 let labels =
@@ -62,19 +58,14 @@ impl Measure {
                 let patches =
                     patches.iter().map(|patch| find_patch(patch, &part.ops.grid)).collect::<Result<_>>()?;
                 let kind = Kind::Forces { patches, centre: centre.into(), ambient_pressure };
-                (",patch,fx,fy,fz,mx,my,mz".into(), labels, format!("{centre:?} {ambient_pressure}"), kind)
+                (",patch,fx,fy,fz,mx,my,mz".into(), labels, kind)
             }
             case::Measure::Integrals(values) => {
-                let (quantities, formula) = compile(case, &values.expressions)?;
-                (columns(values), vec![String::new()], formula, Kind::Integrals(quantities))
+                let quantities = Quantities::compile(&case.scope, &values.expressions)?;
+                (columns(values), vec![String::new()], Kind::Integrals(quantities))
             }
         };
-        Ok(Self {
-            header: format!("t{columns}\n"),
-            meaning: format!("{columns} {labels:?} {formula}"),
-            labels,
-            kind,
-        })
+        Ok(Self { header: format!("t{columns}\n"), labels, kind })
     }
 
     /// The lines of CSV for the time of `field`. Collective.

@@ -12,12 +12,13 @@ mod snapshots;
 mod timetable;
 
 use anyhow::{Result, ensure};
-use case::{Case, Expression, Times};
-use field::{Field, Quantities};
-use formats::{Hash, State};
+use case::{Case, Times};
+use field::Field;
+use formats::State;
 
 use crate::Args;
-use crate::start::{Lineage, Notes};
+use crate::notes::Notes;
+use crate::start::Lineage;
 use crate::team::{Part, Team};
 use averages::Averages;
 use log::Log;
@@ -31,7 +32,6 @@ const MOST_SNAPSHOTS: f64 = 1e5;
 pub struct Recorder<'a> {
     team: &'a dyn Team,
     part: &'a Part,
-    case: &'a Case,
     end: f64,
     monitors: Vec<Monitor<'a>>,
     snapshots: Option<Snapshots<'a>>,
@@ -64,7 +64,8 @@ impl<'a> Recorder<'a> {
         let monitor = |monitor: &'a case::Monitor| -> Result<_> {
             let timetable = timetable(&monitor.times, &format!("monitor.{}", monitor.name), MOST_ROWS)?;
             let measure = Measure::new(&monitor.measure, case, team, part)?;
-            let log = Log::new(&monitor.name, place(&format!("{}.csv", monitor.name))?, &measure.meaning);
+            let meaning = format!("{} {}", case.monitor_hash(&monitor.name), measure.header);
+            let log = Log::new(&monitor.name, place(&format!("{}.csv", monitor.name))?, &meaning);
             Ok(Monitor { timetable, measure, log })
         };
         let snapshots = |times| -> Result<_> {
@@ -81,19 +82,8 @@ impl<'a> Recorder<'a> {
                 .transpose()?,
             team,
             part,
-            case,
             end,
         })
-    }
-
-    /// Identifies the case with all that it records. Steps land on the times of records, so those shape the flow too.
-    pub fn case_hash(&self) -> Hash {
-        let recording = &self.case.recording;
-        let monitors = recording.monitors.iter().zip(&self.monitors);
-        let monitors: Vec<_> =
-            monitors.map(|(case, own)| (&case.name, &case.times, &own.measure.meaning)).collect();
-        let averages = self.averages.as_ref().map(|averages| averages.meaning);
-        Hash::of(format!("{:?}", (self.case.hash, monitors, &recording.snapshots, averages)).as_bytes())
     }
 
     /// Takes up the records that led to `state`, or starts new ones.
@@ -159,11 +149,4 @@ impl<'a> Recorder<'a> {
         let monitors = self.monitors.iter().map(|monitor| &monitor.timetable);
         monitors.chain(self.snapshots.iter().map(|snapshots| &snapshots.timetable))
     }
-}
-
-/// Compiles expressions of the flow. The text is the same for expressions that mean the same.
-fn compile(case: &Case, expressions: &[Expression]) -> Result<(Quantities, String)> {
-    let quantities = Quantities::compile(&case.scope, expressions)?;
-    let program = case.scope.compile(&Quantities::names().collect::<Vec<_>>(), expressions)?;
-    Ok((quantities, format!("{program:?}")))
 }

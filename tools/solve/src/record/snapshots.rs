@@ -10,7 +10,8 @@ use formats::{Hash, Value};
 
 use super::backups::{move_aside, restore};
 use super::timetable::Timetable;
-use crate::start::{Lineage, Notes};
+use crate::notes::Notes;
+use crate::start::Lineage;
 use crate::team::{Part, Team};
 
 const INDEX: &str = "snapshots.pvd";

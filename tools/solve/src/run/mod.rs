@@ -1,14 +1,14 @@
 //! A run from its inputs to its outputs.
 
 mod advice;
+mod conditions;
 pub mod setup;
 
-use std::io;
 use std::time::{Duration, Instant};
 
 use ader::{Failure, Setup, Solver};
 use anyhow::{Context, Result, anyhow};
-use case::Case;
+use case::{Boundary, Case};
 use cli::{Output, Progress};
 use formats::State;
 
@@ -35,12 +35,19 @@ pub fn solve(args: &Args, team: &mut dyn Team) -> Result<()> {
     team.all_ok(setup::check_memory(args, &part, &case))?;
 
     let mut recorder = Recorder::new(args, team, &part, &case, end)?;
-    let Start { mut state, clock, lineage, is_resumed } =
-        Start::choose(args, team, &part, recorder.case_hash(), end)?;
+    let Start { mut state, clock, lineage, is_resumed } = Start::choose(args, team, &part, &case, end)?;
     let values = std::mem::take(&mut state.values);
-    let setup = Setup { ops: &part.ops, case: &case, boundaries, peers: team, values, clock };
+    let setup =
+        Setup { ops: &part.ops, case: &case, boundaries: boundaries.clone(), peers: team, values, clock };
     let solver = ader::start(simd, setup).with_context(|| format!("cannot start from {}", args.state))?;
     advice::check_step_count(&*solver, end)?;
+    if clock.time < end {
+        // Boundary values are taken within a step only, so they may be singular at its start.
+        let within = clock.time + 0.5 * solver.next_tick().min(end - clock.time);
+        team.all_ok(conditions::check_boundaries(&case, &boundaries, &part.ops, within))?;
+        solver.values(&mut state.values);
+        team.all_ok(conditions::check_source(&case, &part.ops, &state.values, clock.time))?;
+    }
     recorder.open(&mut state, &lineage, is_resumed)?;
     (state.gas, state.cell_fields) = (case.gas, Default::default());
 
@@ -50,6 +57,7 @@ pub fn solve(args: &Args, team: &mut dyn Team) -> Result<()> {
         team,
         part: &part,
         case: &case,
+        boundaries,
         end,
         lineage,
         solver,
@@ -81,6 +89,7 @@ struct Run<'a> {
     team: &'a dyn Team,
     part: &'a Part,
     case: &'a Case,
+    boundaries: Vec<Boundary>,
     end: f64,
     lineage: Lineage,
     solver: Box<dyn Solver + 'a>,
@@ -131,11 +140,9 @@ impl Run<'_> {
     fn finish(&mut self) -> Result<()> {
         let args = self.args;
         self.save(&args.output, Kind::Final).inspect_err(|error| {
-            // A reader that has gone is no failure, and only the leader can tell.
-            let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-            let is_unwanted = error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed);
+            // Only the leader can tell a closed pipe.
             if let Some(checkpoint) = &args.checkpoint
-                && self.team.any([is_unwanted]) == [false]
+                && self.team.any([cli::is_closed_pipe(error)]) == [false]
                 && self.save(checkpoint, Kind::Checkpoint).is_ok()
             {
                 cli::note(format_args!("solve: the final flow is saved in {checkpoint}"));
@@ -149,7 +156,14 @@ impl Run<'_> {
             Ok(()) => format!("The last good state, at t = {time}, is in {file}; view it with `postprocess`"),
             Err(error) => format!("The last good state is lost: {error:#}"),
         };
-        anyhow!("{failure}.\n{}.\n{saved}.", advice::against(failure.cause, self.case))
+        let (case, ops) = (self.case, &self.part.ops);
+        let checked = conditions::check_boundaries(case, &self.boundaries, ops, failure.time)
+            .and_then(|()| conditions::check_source(case, ops, &self.state.values, failure.time));
+        let advice = match self.team.all_ok(checked) {
+            Ok(()) => advice::against(failure.cause, case),
+            Err(fault) => format!("The likely cause is in {fault}"),
+        };
+        anyhow!("{failure}.\n{advice}.\n{saved}.")
     }
 
     fn save(&mut self, output: &Output, kind: Kind) -> Result<()> {
