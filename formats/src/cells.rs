@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::container::row;
 use crate::error::require;
-use crate::{Error, Format, Kind, Lists, Point, Reader, Value, Writer};
+use crate::{Error, Format, Kind, Lists, MAX_COORDINATE, Point, Reader, Value, Writer};
 
 /// A polyhedral mesh. Start from `Cells::default()` and fill the fields.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -97,6 +97,15 @@ impl Cells {
         }
     }
 
+    /// The points of a face of `cell`, counter-clockwise as seen from outside that cell.
+    pub fn outward_face(&self, cell: usize, face: usize) -> Vec<u32> {
+        let mut points = self.faces[face].to_vec();
+        if self.links[face].owner() as usize != cell {
+            points.reverse();
+        }
+        points
+    }
+
     /// The faces of each cell, in rising order.
     pub fn faces_by_cell(&self) -> Lists<u32> {
         let faces = self.links.iter().zip(0..);
@@ -159,12 +168,10 @@ impl Format for Cells {
 }
 
 pub(crate) fn check_points_and_patches(points: &[Point], patches: &[String]) -> Result<(), String> {
-    // Products of a few coordinates must stay finite.
-    const FARTHEST: f64 = 1e30;
     for (index, point) in points.iter().enumerate() {
         require!(
-            point.iter().all(|x| x.abs() <= FARTHEST),
-            "point {index} is not within {FARTHEST:e} of the origin"
+            point.iter().all(|x| x.abs() <= MAX_COORDINATE),
+            "point {index} is not within {MAX_COORDINATE:e} of the origin"
         );
     }
     let mut seen = HashSet::new();

@@ -99,6 +99,11 @@ impl Grid {
         [point(0), point(1), point(2), point(3)]
     }
 
+    /// The volume of a cell.
+    pub fn cell_volume(&self, cell: usize) -> f64 {
+        self.tets[cell].iter().map(|&tet| self.tet_volume(tet)).sum()
+    }
+
     /// The points of a side of `cell`, in the order that it shares with its twin.
     pub fn side_points(&self, cell: usize, side: Side) -> [u32; 3] {
         side.corners().map(|corner| self.tets[cell][side.tet()][corner])
@@ -109,6 +114,13 @@ impl Grid {
         self.periodic.iter().any(|pair| pair.0.contains(&(patch as u32)))
     }
 
+    fn tet_volume(&self, tet: [u32; 4]) -> f64 {
+        let [a, rest @ ..] = self.tet_points(tet);
+        let [b, c, d] = rest.map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
+        let term = |i: usize, j: usize, k: usize| (b[j] * c[k] - b[k] * c[j]) * d[i];
+        (term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1)) / 6.0
+    }
+
     fn check_tets(&self, cell: usize) -> Result<(), String> {
         require!(!self.tets[cell].is_empty() && !self.sides[cell].is_empty(), "cell {cell} is empty");
         for &tet in &self.tets[cell] {
@@ -116,11 +128,11 @@ impl Grid {
                 tet.iter().all(|&point| (point as usize) < self.points.len()),
                 "cell {cell} uses a missing point"
             );
-            let [a, rest @ ..] = self.tet_points(tet);
-            let [b, c, d] = rest.map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
-            let term = |i: usize, j: usize, k: usize| (b[j] * c[k] - b[k] * c[j]) * d[i];
-            let volume = term(0, 1, 2) + term(1, 2, 0) + term(2, 0, 1);
-            require!(volume > 0.0, "cell {cell} has a flat or inverted tetrahedron at {a:?}");
+            let [corner, ..] = self.tet_points(tet);
+            require!(
+                self.tet_volume(tet) > 0.0,
+                "cell {cell} has a flat or inverted tetrahedron at {corner:?}"
+            );
         }
         Ok(())
     }

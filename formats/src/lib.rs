@@ -24,3 +24,6 @@ pub use state::{Gas, State};
 
 /// Coordinates x, y, z.
 pub type Point = [f64; 3];
+
+/// The largest size of a coordinate. Products of a few stay finite.
+pub const MAX_COORDINATE: f64 = 1e30;

@@ -63,6 +63,11 @@ impl Ops {
         self.shape_node_count(self.cell_shapes[cell] as usize)
     }
 
+    /// The number of nodes of all cells, which is the number of rows of a state.
+    pub fn dof_count(&self) -> usize {
+        (0..self.grid.cell_count()).map(|cell| self.node_count(cell)).sum()
+    }
+
     /// Where each cell's nodes start in a state, then the number of nodes.
     pub fn node_starts(&self) -> Vec<usize> {
         let mut starts = vec![0];

@@ -116,7 +116,7 @@ impl State {
     pub fn belongs_to(&self, ops: &Stored<Ops>) -> bool {
         let cells = ops.grid.cell_count();
         self.ops == ops.identity
-            && self.values.len() == (0..cells).map(|cell| ops.node_count(cell)).sum()
+            && self.values.len() == ops.dof_count()
             && self.cell_fields.values().all(|field| field.len() == cells)
     }
 }

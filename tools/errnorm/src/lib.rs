@@ -3,8 +3,6 @@
 mod measure;
 mod report;
 
-use std::ffi::OsString;
-
 use anyhow::{Result, bail};
 use case::{Case, CellSizes, PRIMITIVE};
 use cli::{Input, Output, Threads, Usage};
@@ -17,7 +15,7 @@ Examples:
   errnorm case.toml p.ops t1.state --json
   errnorm case.toml coarse.ops coarse.state fine.ops fine.state --plot orders.png";
 
-/// Measure states against the [exact] section of their case; several give a convergence table
+/// Measure states against the exact solution of their case; several give a convergence table
 #[derive(clap::Parser)]
 #[command(name = "errnorm", version, after_help = EXAMPLES)]
 pub struct Args {
@@ -26,8 +24,8 @@ pub struct Args {
     /// An .ops file and its .state file, for each run. The last state may come from standard input
     #[arg(required = true, value_name = "OPS STATE")]
     runs: Vec<Input>,
-    /// Where the table goes
-    #[arg(short, long, default_value = "-")]
+    /// Where the table goes; .json and .csv pick those formats
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
     /// Write JSON: an object for one run, a list of them for several
     #[arg(long)]
@@ -39,7 +37,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     plot: Option<Output>,
     /// The variable that the plot and the text table of several runs show
-    #[arg(long, default_value = "rho", value_parser = PRIMITIVE)]
+    #[arg(long, value_name = "NAME", default_value = "rho", value_parser = PRIMITIVE)]
     variable: String,
     #[command(flatten)]
     threads: Threads,
@@ -83,7 +81,7 @@ fn check_plot(plot: &Output, table: &Output) -> Result<plot::Format> {
 
 /// By degree, and within one from coarse to fine.
 fn measure_all(args: &Args) -> Result<Vec<Run>> {
-    let (case_bytes, standard_input) = (args.case.bytes()?, Input::from(OsString::from("-")));
+    let (case_bytes, standard_input) = (args.case.bytes()?, Input::STANDARD);
     let mut runs = Vec::new();
     for pair in args.runs.chunks(2) {
         let (ops_input, state_input) = (&pair[0], pair.get(1).unwrap_or(&standard_input));

@@ -38,7 +38,8 @@ impl Run {
             let part = part.with_context(|| case.name.clone())?;
             totals = from_fn(|variable| combine(totals[variable], part[variable]));
         }
-        let (dofs, volume) = (state.values.len(), field.cell_volumes().iter().sum::<f64>());
+        let volume: f64 = (0..ops.grid.cell_count()).map(|cell| ops.grid.cell_volume(cell)).sum();
+        let dofs = state.values.len();
         Ok(Self {
             time: state.time,
             degree: ops.degree,

@@ -23,14 +23,7 @@ pub fn describe(mesh: &Cells, report: &mut Report) {
     }
     let is_doubled = doubled_faces(mesh);
     for (cell, faces) in mesh.faces_by_cell().iter().enumerate() {
-        let outward = |&face: &u32| {
-            let mut points = mesh.faces[face as usize].to_vec();
-            if mesh.links[face as usize].owner() as usize != cell {
-                points.reverse();
-            }
-            points
-        };
-        let polygons: Lists<u32> = faces.iter().map(outward).collect();
+        let polygons: Lists<u32> = faces.iter().map(|&face| mesh.outward_face(cell, face as usize)).collect();
         let shell = Shell::of(&polygons.iter().flat_map(|polygon| fan(mesh, polygon)).collect::<Vec<_>>());
         let mut faults = faces.iter().filter(|&&face| is_doubled[face as usize]).count();
         let mut least_volume = shell.volume;

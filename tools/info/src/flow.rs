@@ -10,7 +10,7 @@ use crate::report::Report;
 
 pub fn describe_ops(ops: &Ops, report: &mut Report) {
     report.item("degree", ops.degree);
-    report.item("dofs", (0..ops.grid.cell_count()).map(|cell| ops.node_count(cell)).sum::<usize>());
+    report.item("dofs", ops.dof_count());
     report.item("shapes", ops.shape_nodes.len());
 
     eigenvalues(ops, ["lambda", "Λ"], |bounds| bounds.surface, report);
@@ -36,6 +36,10 @@ pub fn describe_state(state: &State, report: &mut Report) {
     report.item("gas_constant", state.gas.gas_constant);
     report.item("viscosity", state.gas.viscosity);
     state.gas.prandtl.into_iter().for_each(|prandtl| report.item("prandtl", prandtl));
+    if let Some([reference, sutherland]) = state.gas.sutherland {
+        report.item("reference_temperature", reference);
+        report.item("sutherland_temperature", sutherland);
+    }
     for (key, fields) in [("cell_fields", &state.cell_fields), ("node_fields", &state.node_fields)] {
         report.field(key, fields.keys().cloned().collect::<Vec<_>>());
         report.lines(&key.replace('_', " "), fields.keys().cloned());

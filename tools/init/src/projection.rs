@@ -149,7 +149,7 @@ impl<'a, F: Flow> Projector<'a, F> {
     fn solve(&self, cell: usize, work: &mut Workspace<F::Buffers>) -> Values {
         let Workspace { samples, moments, nodal, .. } = work;
         let (reference, count) = (samples[0], self.ops.node_count(cell));
-        let volume: f64 = self.tets(cell).map(|tet| tet.volume()).sum();
+        let volume = self.ops.grid.cell_volume(cell);
         moments.clear();
         moments.resize(count, Values::default());
         let by_tet = samples.chunks(self.rule.points.len());

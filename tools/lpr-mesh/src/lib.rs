@@ -29,7 +29,7 @@ pub struct Args {
     /// How cells are formed
     #[arg(long, value_enum, default_value_t = Strategy::Lpr)]
     strategy: Strategy,
-    /// Follow the paper to the letter: vertices and edges in file order, barycentres as apexes
+    /// Follow the paper to the letter: vertices in file order, barycentres as apexes (vertex and edge always do)
     #[arg(long)]
     plain: bool,
     #[command(flatten)]
@@ -69,9 +69,9 @@ pub fn run(args: Args) -> Result<()> {
     args.output.write(&result, &mesh.followed_by(stage))?;
     let left = result.faces_by_cell().iter().filter(|faces| faces.len() == 4).count();
     cli::note(format_args!(
-        "lpr-mesh: {} cells from {}, of which {left} are tetrahedra",
-        result.cell_count(),
-        mesh.cell_count()
+        "lpr-mesh: {} cells became {}, of which {left} are tetrahedra",
+        mesh.cell_count(),
+        result.cell_count()
     ));
     Ok(())
 }

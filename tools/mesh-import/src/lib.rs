@@ -1,6 +1,6 @@
 //! `mesh-import`: reads other programs' volume meshes.
 //!
-//! A reader in [`read`] turns a file into a [`Soup`](soup::Soup) of separate cells; [`join`] finds out how
+//! A reader in `read` turns a file into a `Soup` of separate cells; `join` finds out how
 //! they fit together.
 
 mod join;
@@ -33,14 +33,10 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
     /// Multiply every coordinate by this, such as 0.001 for millimetres to metres
-    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = cli::positive, allow_negative_numbers = true)]
     scale: f64,
     #[command(flatten)]
     memory: MemoryLimit,
-}
-
-fn positive(word: &str) -> Result<f64, &'static str> {
-    text::number(word).filter(|&number| number > 0.0).ok_or("it must be a positive number")
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -1,20 +1,6 @@
 //! Faces as loops of points. A warped face is taken as the fan of triangles about its centre.
 
-use geometry::{Bounds, Triangle, Vec3};
-
-pub fn edges(face: &[u32]) -> impl Iterator<Item = [u32; 2]> + Clone {
-    (0..face.len()).map(|k| [face[k], face[if k + 1 == face.len() { 0 } else { k + 1 }]])
-}
-
-/// Whether every edge of the faces is run through as often in one direction as in the other.
-pub fn edges_cancel<'a>(faces: impl Iterator<Item = &'a [u32]>) -> bool {
-    // A sum of hashes answers this without sorting.
-    let hash = |a: u32, b: u32| {
-        let product = (u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        (product ^ product >> 32).wrapping_mul(product | 1)
-    };
-    faces.flat_map(edges).fold(0u64, |sum, [a, b]| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
-}
+use geometry::{Bounds, Triangle, Vec3, edges_of};
 
 /// The points in an order that both sides of a face agree on, and whether that order reverses the face.
 pub fn canonical(face: &[u32]) -> (impl Iterator<Item = u32>, bool) {
@@ -46,7 +32,7 @@ impl Polygon<'_> {
 
     pub fn fan(self) -> impl Iterator<Item = Triangle> {
         let centre = self.centre();
-        edges(self.corners)
+        edges_of(self.corners)
             .map(move |[a, b]| Triangle([centre, self.points[a as usize], self.points[b as usize]]))
     }
 

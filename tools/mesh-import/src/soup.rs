@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use formats::Lists;
-use geometry::{Vec3, place};
+use geometry::{Vec3, edges_of, place};
 
-use crate::polygon::{Polygon, edges};
+use crate::polygon::Polygon;
 use crate::shape::Shape;
 
 /// An index into [`Soup::names`].
@@ -70,7 +70,7 @@ impl Soup {
     /// Tells whether the face was kept. Writers repeat points to pass a wedge off as a hexahedron.
     fn push_face(&mut self, face: &[u32]) -> bool {
         let before = self.faces.len();
-        if face.len() == 3 && edges(face).all(|[a, b]| a != b) {
+        if face.len() == 3 && edges_of(face).all(|[a, b]| a != b) {
             self.faces.push(face.iter().copied());
         } else if let Some(face) = without_repeats(face) {
             self.faces.push(face);
@@ -151,7 +151,7 @@ impl Soup {
 
 /// The face without its edges of no length, if it still has an area.
 fn without_repeats(face: &[u32]) -> Option<Vec<u32>> {
-    let kept: Vec<u32> = edges(face).filter(|[a, b]| a != b).map(|[a, _]| a).collect();
+    let kept: Vec<u32> = edges_of(face).filter(|[a, b]| a != b).map(|[a, _]| a).collect();
     let is_folded = matches!(kept[..], [a, b, c, d] if a == c || b == d);
     (kept.len() >= 3 && !is_folded).then_some(kept)
 }

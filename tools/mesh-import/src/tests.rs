@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use formats::{Across, Cells, Format};
-use geometry::Vec3;
+use geometry::{Vec3, edges_cancel, edges_of};
 
 use crate::join::join;
-use crate::polygon::{Polygon, edges_cancel};
+use crate::polygon::Polygon;
 use crate::read::{self, Files};
 use crate::shape::Shape;
 use crate::soup::Soup;
@@ -59,11 +59,8 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn describe(mesh: &Cells) -> String {
     mesh.check().unwrap();
     for (cell, faces) in (0..).zip(mesh.faces_by_cell().iter()) {
-        let outwards = |&face: &u32| {
-            let (points, link) = (mesh.faces[face as usize].iter().copied(), mesh.links[face as usize]);
-            if link.owner() == cell { points.collect() } else { points.rev().collect() }
-        };
-        assert!(edges_cancel(faces.iter().map(outwards).collect::<Vec<Vec<_>>>().iter().map(Vec::as_slice)));
+        let faces: Vec<_> = faces.iter().map(|&face| mesh.outward_face(cell, face as usize)).collect();
+        assert!(edges_cancel(faces.iter().flat_map(|face| edges_of(face))));
     }
     let points: Vec<_> = mesh.points.iter().map(|&point| Vec3::from(point)).collect();
     let (mut volume, mut counts) = (0.0, vec![0; mesh.patches.len()]);

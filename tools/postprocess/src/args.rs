@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use cli::{Input, Output, Threads};
+use cli::{Input, Output, Threads, numbers};
 use plot::{Axis, Style};
 
 use crate::product::Format;
@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(default_value = "-")]
     pub(crate) files: Vec<OsString>,
     /// Where the result goes; its extension picks the format
-    #[arg(short, long, default_value = "-")]
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
     pub(crate) output: Output,
     /// The format, where no extension tells it [default: csv for samples, else vtu]
     #[arg(long, ignore_case = true)]
@@ -80,7 +80,8 @@ pub struct Selection {
     #[arg(value_parser = numbers::<3>, allow_hyphen_values = true)]
     pub centre: [f64; 3],
     /// The pressure on the back of the patches
-    #[arg(long, value_name = "P", default_value_t = 0.0, requires = "forces")]
+    #[arg(long, value_name = "P", default_value = "0", requires = "forces")]
+    #[arg(value_parser = cli::not_negative, allow_negative_numbers = true)]
     pub ambient_pressure: f64,
 }
 
@@ -179,13 +180,6 @@ pub fn style(text: &str) -> Result<Style, String> {
         "both" => Ok(Style::Both),
         _ => Err(format!("the style `{text}` is none of line, markers and both")),
     }
-}
-
-fn numbers<const COUNT: usize>(text: &str) -> Result<[f64; COUNT], String> {
-    let numbers: Option<Vec<_>> = text.split(',').map(|word| text::number(word.trim())).collect();
-    numbers
-        .and_then(|all| all.try_into().ok())
-        .ok_or(format!("give {COUNT} numbers with commas between them"))
 }
 
 fn range(text: &str) -> Result<[f64; 2], String> {

@@ -12,8 +12,6 @@ mod slice;
 mod table;
 mod wall;
 
-use std::ffi::OsString;
-
 use anyhow::{Context, Result, bail};
 use cli::{Input, Usage};
 use formats::{Cells, Grid, Kind, Ops, Stored};
@@ -45,7 +43,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn from_our_files(args: &Args, format: Format) -> Result<Product> {
-    let input = |index: usize| Input::from(args.files.get(index).cloned().unwrap_or(OsString::from("-")));
+    let input = |index: usize| args.files.get(index).cloned().map_or(Input::STANDARD, Input::from);
     let (first, second) = (input(0), input(1));
     let reader = first.start(None)?;
     let kind = reader.kind();

@@ -58,7 +58,7 @@ fn boundary(grid: &Grid) -> Vec<(usize, [u32; 3])> {
 
 fn polyhedra(cells: &Cells) -> Mesh {
     let polyhedron = |(faces, cell): (&[u32], u32)| {
-        (Polyhedron::new(faces.iter().map(|&face| outward_face(cells, face, cell))), cell)
+        (Polyhedron::new(faces.iter().map(|&face| cells.outward_face(cell as usize, face as usize))), cell)
     };
     let mut all: Vec<_> = cells.faces_by_cell().iter().zip(0..).map(polyhedron).collect();
     // In any other order, meshio would not match the cells with their data.
@@ -68,21 +68,13 @@ fn polyhedra(cells: &Cells) -> Mesh {
     Mesh { cell_data: vec![Array::indices("cell", numbers)], ..mesh }
 }
 
-fn outward_face(cells: &Cells, face: u32, cell: u32) -> Vec<u32> {
-    let mut points = cells.faces[face as usize].to_vec();
-    if cells.links[face as usize].owner() != cell {
-        points.reverse();
-    }
-    points
-}
-
 /// Cells that are tetrahedra, or were merged from them. Dividing the others is the work of `subgrid`.
 fn tetrahedra(cells: &Cells) -> Result<TetMesh> {
     let mut tets = Vec::new();
-    for (faces, cell) in cells.faces_by_cell().iter().zip(0..) {
+    for (cell, faces) in cells.faces_by_cell().iter().enumerate() {
         let triangles: Option<Vec<[u32; 3]>> =
-            faces.iter().map(|&face| outward_face(cells, face, cell).try_into().ok()).collect();
-        match (cells.division(cell as usize), triangles.as_deref()) {
+            faces.iter().map(|&face| cells.outward_face(cell, face as usize).try_into().ok()).collect();
+        match (cells.division(cell), triangles.as_deref()) {
             (Division::Tets(parts), Some(_)) => tets.extend(parts),
             (_, Some(&[base @ [a, b, c], side, _, _]))
                 if side.iter().filter(|point| base.contains(point)).count() == 2 =>

@@ -1,6 +1,6 @@
 //! Pressure, shear and heat flux on the boundary, and their totals.
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use basis::{Lagrange, Rule};
 use field::{Columns, Field, Load, Quantities, WallPoint};
 use formats::Grid;
@@ -14,13 +14,10 @@ use crate::sheet::{Meaning, Sheet};
 /// The patches of these names, or all that are not periodic.
 pub fn patches(grid: &Grid, names: &[String]) -> Result<Vec<usize>> {
     let all = 0..grid.patches.len();
-    if let Some(name) = names.iter().find(|name| !grid.patches.contains(name)) {
-        let suggestion = text::suggestion(name, grid.patches.iter().map(String::as_str));
-        return Err(anyhow!("the mesh has no patch `{name}`{suggestion}"));
-    }
+    let named = names.iter().map(|name| cli::find_patch(name, &grid.patches)).collect::<Result<Vec<_>>>()?;
     let is_chosen = |&patch: &usize| match names {
         [] => !grid.is_periodic(patch),
-        _ => names.contains(&grid.patches[patch]),
+        _ => named.contains(&patch),
     };
     let chosen: Vec<_> = all.filter(is_chosen).collect();
     ensure!(!chosen.is_empty(), "every patch of the mesh is periodic; name one with --patch");

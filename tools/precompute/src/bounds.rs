@@ -15,7 +15,7 @@ use crate::{classify, too_flat};
 pub fn step_bounds(ops: &Ops, basis: &Lagrange<4>) -> Result<Vec<StepBounds>> {
     let (classes, examples) = classify(ops.grid.cell_count(), |cell| congruence_key(ops, cell));
     let reference = Reference::new(basis);
-    let progress = Progress::new("precompute: step bounds", examples.len() as u64);
+    let progress = Progress::new("precompute, step bounds", examples.len() as u64);
     let bounds_of = |&cell: &usize| {
         progress.advance(1);
         reference.bounds(ops, cell).with_context(|| too_flat(&ops.grid, cell))
@@ -74,7 +74,7 @@ impl Reference {
                 assemble(&mut stiffness, nodes, tet.volume() * gradients[a].dot(&gradients[b]), part);
             }
         }
-        let volume: f64 = tets.iter().map(Tet::volume).sum();
+        let volume = ops.grid.cell_volume(cell);
         let inverse_mass = unpack(&ops.inverse_masses[ops.cell_shapes[cell] as usize]) / volume;
         let [surface, stiffness] =
             [surface, stiffness].map(|matrix| largest_eigenvalue(&inverse_mass, &matrix));

@@ -105,7 +105,7 @@ fn inverse_masses(
     let mut rest = &mut entries[..];
     let triangles: Vec<_> =
         starts.windows(2).filter_map(|ends| rest.split_off_mut(..(ends[1] - ends[0]) as usize)).collect();
-    let progress = Progress::new("precompute: mass matrices", starts[sizes.len()]);
+    let progress = Progress::new("precompute, mass matrices", starts[sizes.len()]);
     let reference_mass = basis.mass();
     triangles.into_par_iter().zip(examples).enumerate().try_for_each(|(shape, (triangle, &cell))| {
         let shares = shape::volume_shares(&ops.grid, &ops.grid.tets[cell]);
@@ -134,7 +134,7 @@ fn summary(ops: &Ops) -> String {
     let ((median, _), (largest, worst)) = (by_bound[cells / 2], by_bound[cells - 1]);
     format!(
         "precompute: {} DOFs in {cells} cells of {} shapes; Λ is {} in the median and {} at {}",
-        ops.node_starts()[cells],
+        ops.dof_count(),
         ops.shape_nodes.len(),
         text::short(median, 4),
         text::short(largest, 4),

@@ -37,7 +37,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: Output,
     /// The time to stop at [default: `end` in the case file]
-    #[arg(long, value_name = "T", value_parser = not_negative, allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", value_parser = cli::not_negative, allow_negative_numbers = true)]
     end: Option<f64>,
     /// The folder for monitors and snapshots [default: that of the output]
     #[arg(long, value_name = "DIR")]
@@ -47,7 +47,7 @@ pub struct Args {
     checkpoint: Option<Output>,
     /// Seconds of wall time between checkpoints
     #[arg(long, value_name = "SECONDS", default_value = "600", requires = "checkpoint")]
-    #[arg(value_parser = not_negative, allow_negative_numbers = true)]
+    #[arg(value_parser = cli::not_negative, allow_negative_numbers = true)]
     checkpoint_every: f64,
     /// Continue from the checkpoint, if there is one of this very run
     #[arg(long, requires = "checkpoint")]
@@ -83,8 +83,4 @@ pub fn run(args: Args) -> Result<()> {
              build it with `--features mpi`, or start one process, which uses threads"
         ),
     }
-}
-
-fn not_negative(word: &str) -> Result<f64, &'static str> {
-    text::number(word).filter(|&number| number >= 0.0).ok_or("must be a number, 0 or more")
 }

@@ -68,7 +68,7 @@ impl Start {
             ));
             return Ok(named);
         }
-        let saved = team.read_state(&Input::from(path.as_os_str().to_owned()), part, &args.ops);
+        let saved = team.read_state(&Input::file(path), part, &args.ops);
         match saved.and_then(|saved| named.continued_by(saved, end, args)) {
             Ok(resumed) => {
                 let time = text::short(resumed.clock.time, 6);

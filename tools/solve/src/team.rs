@@ -79,12 +79,6 @@ pub struct Saved {
     pub identity: Hash,
 }
 
-impl Part {
-    pub fn node_count(&self) -> usize {
-        (0..self.cells.len()).map(|cell| self.ops.node_count(cell)).sum()
-    }
-}
-
 impl Team for Alone {
     fn size(&self) -> usize {
         1
@@ -113,7 +107,7 @@ impl Team for Alone {
 
     fn read_state(&self, input: &Input, part: &Part, ops_input: &Input) -> Result<Saved> {
         let Stored { content: state, stages, identity, .. } = input.read::<State>()?;
-        let belongs = state.ops == part.identity && state.values.len() == part.node_count();
+        let belongs = state.ops == part.identity && state.values.len() == part.ops.dof_count();
         cli::require_state_of(belongs, input, ops_input)?;
         Ok(Saved { state, stages, identity })
     }

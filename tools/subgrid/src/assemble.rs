@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::divide::divide;
 use crate::faces::{CENTRE, Faces};
+use crate::polygon::lowest_first;
 use crate::split::parts;
 
 /// Cells are divided in parallel this many at a time, which bounds the memory in flight.
@@ -130,20 +131,4 @@ fn link(grid: &mut Grid, boundary: &[Outer]) -> Result<()> {
 fn add_point(grid: &mut Grid, point: Vec3) -> u32 {
     grid.points.push(point.into());
     grid.points.len() as u32 - 1
-}
-
-pub fn sorted<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
-    let (low, high) = (a.min(b), a.max(b));
-    [low.min(c), c.clamp(low, high), high.max(c)]
-}
-
-/// The same triangle with the same winding.
-pub fn lowest_first<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
-    if a < b && a < c {
-        [a, b, c]
-    } else if b < c {
-        [b, c, a]
-    } else {
-        [c, a, b]
-    }
 }

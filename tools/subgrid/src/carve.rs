@@ -3,8 +3,8 @@
 use geometry::{Tet, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::assemble::lowest_first;
 use crate::cone::{Apex, Surface, weight};
+use crate::polygon::lowest_first;
 
 /// The step rates that are tried for in turn, as multiples of the least that an inner point could give.
 const AMBITIONS: [f64; 7] = [3.0, 6.0, 15.0, 50.0, 300.0, 1e4, 1e8];

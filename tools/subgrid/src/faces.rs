@@ -74,7 +74,7 @@ impl<'a> Faces<'a> {
             tets.iter().flat_map(|tet| Tet::FACES.map(|side| side.map(|corner| place_of(tet[corner]))));
         // Rising places wind as the face does.
         let on_face = sides.filter_map(|[a, b, c]| Some([a?, b?, c?]));
-        Some(on_face.map(crate::assemble::sorted).collect())
+        Some(on_face.map(polygon::sorted).collect())
     }
 
     pub fn is_fixed(&self, face: usize) -> bool {

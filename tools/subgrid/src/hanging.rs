@@ -1,11 +1,8 @@
 //! Closes cells in which a point lies on an edge of some faces and is a corner of others.
 
 use formats::Cells;
-use geometry::{Vec3, edges_cancel, edges_of};
+use geometry::{Vec3, edges_cancel, edges_of, hanging_share};
 use rustc_hash::FxHashMap;
-
-/// How far from an edge a point on it may lie, as a share of the edge's length.
-const TOLERANCE: f64 = 1e-4;
 
 /// Makes each hanging point a corner of every face along its edge.
 pub fn stitch(mesh: &mut Cells) {
@@ -39,10 +36,7 @@ pub fn stitch(mesh: &mut Cells) {
     mesh.faces = mesh.faces.iter().map(|face| edges_of(face).flat_map(with_hanging)).collect();
 }
 
-/// How far along an edge a point lies, if it is on it and at neither end.
 fn share(mesh: &Cells, edge: [u32; 2], point: u32) -> Option<f64> {
-    let [from, to, point] = [edge[0], edge[1], point].map(|point| Vec3::from(mesh.points[point as usize]));
-    let share = (point - from).dot(&(to - from)) / (to - from).norm_squared();
-    let is_near = (point - from.lerp(&to, share)).norm() <= TOLERANCE * (to - from).norm();
-    (is_near && TOLERANCE < share && share < 1.0 - TOLERANCE).then_some(share)
+    let position = |point: u32| Vec3::from(mesh.points[point as usize]);
+    hanging_share(edge.map(position), position(point))
 }

@@ -54,7 +54,7 @@ struct Options {
 
 /// A flat cell's 6 V / S is three times its thickness, which must not count as a short edge.
 fn parse_min_edge(word: &str) -> Result<f64, &'static str> {
-    text::number(word).filter(|share| (0.0..=0.3).contains(share)).ok_or("expected a number from 0 to 0.3")
+    text::number(word).filter(|share| (0.0..=0.3).contains(share)).ok_or("give a number from 0 to 0.3")
 }
 
 pub fn run(Args { input, output, options, threads }: Args) -> Result<()> {

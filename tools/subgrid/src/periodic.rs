@@ -21,7 +21,7 @@ impl FromStr for Pair {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let is_pair = text.trim_matches('=').contains('=');
-        is_pair.then(|| Self(text.into())).ok_or("expected two patch names, as in xmin=xmax")
+        is_pair.then(|| Self(text.into())).ok_or("give two patch names, as in xmin=xmax")
     }
 }
 
@@ -34,12 +34,8 @@ impl fmt::Display for Pair {
 impl Pair {
     fn patches(&self, names: &[String]) -> Result<[u32; 2]> {
         let find = |name: &str| {
-            let index =
-                [name, name.trim()].iter().find_map(|name| names.iter().position(|known| known == name));
-            index.map(|index| index as u32).with_context(|| {
-                let hint = text::suggestion(name, names.iter().map(String::as_str));
-                format!("no patch is named `{name}`{hint}")
-            })
+            let patch = cli::find_patch(name, names).or_else(|_| cli::find_patch(name.trim(), names));
+            patch.map(|patch| patch as u32)
         };
         let readings =
             self.0.match_indices('=').map(|(at, _)| Ok([find(&self.0[..at])?, find(&self.0[at + 1..])?]));

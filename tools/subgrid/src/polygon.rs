@@ -1,4 +1,4 @@
-//! Triangulations of one face.
+//! Triangulations of one face, and the order of a triangle's corners.
 
 use geometry::{Triangle, Vec3, tie_break};
 
@@ -72,4 +72,20 @@ pub fn cheapest(count: usize, start: usize, cost: impl Fn(Corners) -> f64) -> (V
     }
     let dearest = triangles.iter().map(|&triangle| cost(triangle)).fold(0.0, f64::max);
     (triangles, dearest)
+}
+
+pub fn sorted<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
+    let (low, high) = (a.min(b), a.max(b));
+    [low.min(c), c.clamp(low, high), high.max(c)]
+}
+
+/// The same triangle with the same winding.
+pub fn lowest_first<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
+    if a < b && a < c {
+        [a, b, c]
+    } else if b < c {
+        [b, c, a]
+    } else {
+        [c, a, b]
+    }
 }

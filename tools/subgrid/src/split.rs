@@ -2,8 +2,8 @@
 
 use geometry::{Tet, Vec3, tie_break};
 
-use crate::assemble::sorted;
 use crate::divide::Solid;
+use crate::polygon::sorted;
 
 /// The tetrahedra of one cell of the grid.
 pub struct Part {
@@ -38,7 +38,7 @@ pub fn parts(solid: &Solid, max_tets: usize) -> Vec<Part> {
 type Neighbours = [Option<usize>; 4];
 
 /// The tetrahedron opposite each corner of each tetrahedron.
-pub fn neighbours(tets: &[[usize; 4]]) -> Vec<Neighbours> {
+fn neighbours(tets: &[[usize; 4]]) -> Vec<Neighbours> {
     let side =
         |index: usize| (sorted(Tet::FACES[index % 4].map(|corner| tets[index / 4][corner] as u32)), index);
     let mut sides: Vec<_> = (0..4 * tets.len()).map(side).collect();

@@ -3,7 +3,6 @@
 use anyhow::Result;
 use expression::{Expression, Scope};
 use formats::{Gas, Grid};
-use geometry::Tet;
 
 use crate::table::Table;
 use crate::{LOCAL, SPACE_TIME};
@@ -17,10 +16,9 @@ pub struct CellSizes {
 
 impl CellSizes {
     pub fn of(grid: &Grid) -> Self {
-        let volume =
-            |tets: &[[u32; 4]]| tets.iter().map(|&tet| Tet::new(grid.tet_points(tet)).volume()).sum();
         let extremes = |(min, max): (f64, f64), volume: f64| (min.min(volume), max.max(volume));
-        let (min, max) = grid.tets.iter().map(volume).fold((f64::INFINITY, 0.0), extremes);
+        let (min, max) =
+            (0..grid.cell_count()).map(|cell| grid.cell_volume(cell)).fold((f64::INFINITY, 0.0), extremes);
         Self { min: min.cbrt(), max: max.cbrt() }
     }
 }

@@ -29,6 +29,12 @@ impl fmt::Display for Input {
 }
 
 impl Input {
+    pub const STANDARD: Self = Self(None);
+
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self(Some(path.into()))
+    }
+
     /// `None` for standard input.
     pub fn path(&self) -> Option<&Path> {
         self.0.as_deref()

@@ -35,7 +35,7 @@ impl Threads {
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
 pub struct MemoryLimit {
     /// Refuse work that is estimated to need more memory than this [default: what the machine has]
-    #[arg(long, value_name = "GIB")]
+    #[arg(long, value_name = "GIB", value_parser = crate::positive, allow_negative_numbers = true)]
     max_memory: Option<f64>,
 }
 

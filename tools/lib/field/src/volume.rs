@@ -71,12 +71,6 @@ impl Field<'_> {
         weights
     }
 
-    /// The volume of each cell.
-    pub fn cell_volumes(&self) -> Vec<f64> {
-        let volume = |cell| self.tets(cell..cell + 1).map(|(cell, tet)| self.tet(cell, tet).volume()).sum();
-        (0..self.ops.grid.cell_count()).map(volume).collect()
-    }
-
     /// Each cell with each of its sub-tetrahedra.
     pub(crate) fn tets(&self, cells: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
         cells.flat_map(|cell| (0..self.ops.grid.tets[cell].len()).map(move |tet| (cell, tet)))

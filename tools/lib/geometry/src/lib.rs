@@ -1,4 +1,4 @@
-//! Vectors and the measures of triangles and tetrahedra.
+//! Vectors, polygons and simplices with their measures, and searches among them.
 
 mod box_tree;
 mod closure;
@@ -8,7 +8,7 @@ mod simplex;
 mod step;
 
 pub use box_tree::{Bounds, BoxTree};
-pub use closure::{edges_cancel, edges_of};
+pub use closure::{HANGING_TOLERANCE, edges_cancel, edges_of, hanging_share};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
 pub use step::{StepRate, deepest_point, tie_break};

@@ -1,11 +1,9 @@
-use crate::Vec3;
+use crate::{Bounds, Vec3};
 
 /// The indices of the points along a Z-order curve, so that neighbours in the list are near in space.
 pub fn morton_order(points: &[Vec3]) -> Vec<u32> {
     const BITS: u32 = 21;
-    let Some(first) = points.first() else { return Vec::new() };
-    let (low, high) =
-        points.iter().fold((*first, *first), |(low, high), point| (low.inf(point), high.sup(point)));
+    let Bounds { low, high } = Bounds::of(points.iter().copied());
     let scale = f64::from((1 << BITS) - 1) / (high - low).max();
     let key = |point: &Vec3| {
         (0..3).fold(0, |key, axis| key | spread(((point[axis] - low[axis]) * scale) as u64) << axis)

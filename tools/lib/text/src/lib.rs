@@ -4,10 +4,12 @@ mod csv;
 mod decode;
 mod fuzz;
 mod number;
+mod quote;
 mod spelling;
 
 pub use csv::{csv_number, csv_text};
 pub use decode::{decode, is_wide};
 pub use fuzz::fuzz;
 pub use number::{number, short};
+pub use quote::quoted;
 pub use spelling::{nearest, suggestion};

@@ -3,14 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
-use geometry::{BoxTree, Vec3, place};
+use geometry::{BoxTree, HANGING_TOLERANCE, Vec3, edges_cancel, edges_of, hanging_share, place};
 
 use super::twins::Twins;
-use crate::polygon::{edges, edges_cancel};
 use crate::soup::Soup;
-
-/// How far a point may be off a face or an edge, as a share of its size. Files in single precision need this much.
-pub const TOLERANCE: f64 = 1e-4;
 
 /// Replaces each loose face by the loose faces of other cells that tile it, and tells whether there were any.
 pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
@@ -22,7 +18,7 @@ pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
     let mut is_stitched = vec![false; loose.len()];
     for (large, &face) in loose.iter().enumerate() {
         let (polygon, normal) = (soup.polygon(face), normals[large]);
-        let tolerance = TOLERANCE * normal.norm().sqrt();
+        let tolerance = HANGING_TOLERANCE * normal.norm().sqrt();
         let (own, mut tiles) = (soup.faces_of(soup.cell_of(face)), Vec::new());
         tree.overlapping(&polygon.bounds().grown(tolerance), |small| {
             let small = small as usize;
@@ -35,7 +31,7 @@ pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
             }
         });
         let gap = tiles.iter().fold(normal, |gap, &tile| gap + normals[tile]);
-        if tiles.len() > 1 && gap.norm() <= TOLERANCE * normal.norm() {
+        if tiles.len() > 1 && gap.norm() <= HANGING_TOLERANCE * normal.norm() {
             tiles.iter().chain([&large]).for_each(|&face| is_stitched[face] = true);
             let mirrored = |&tile: &usize| soup.faces[loose[tile]].iter().rev().copied().collect();
             tilings.insert(face, tiles.iter().map(mirrored).collect());
@@ -63,7 +59,8 @@ pub fn close_edges(soup: &mut Soup) -> Result<bool> {
     /// A round serves one more level of refinement.
     const ROUNDS: usize = 32;
     for round in 0.. {
-        let is_open = |&cell: &usize| !edges_cancel(soup.faces_of(cell).map(|face| &soup.faces[face]));
+        let is_open =
+            |&cell: &usize| !edges_cancel(soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face])));
         let open: Vec<_> = (0..soup.cells.len()).filter(is_open).collect();
         let Some(&first) = open.first() else { return Ok(round > 0) };
         let hanging: HashMap<_, _> = open.iter().flat_map(|&cell| hanging_points(soup, cell)).collect();
@@ -72,7 +69,7 @@ pub fn close_edges(soup: &mut Soup) -> Result<bool> {
         }
         soup.rewrite(|_, face| {
             let mut points = Vec::new();
-            for [a, b] in edges(face) {
+            for [a, b] in edges_of(face) {
                 let between = hanging.get(&[a.min(b), a.max(b)]).map_or(&[][..], Vec::as_slice);
                 points.push(a);
                 if a < b { points.extend(between) } else { points.extend(between.iter().rev()) }
@@ -88,7 +85,7 @@ fn hanging_points(soup: &Soup, cell: usize) -> Vec<([u32; 2], Vec<u32>)> {
     /// Bounds the quadratic search below.
     const MOST_EDGES: usize = 4096;
     let mut balances = BTreeMap::new();
-    for [a, b] in soup.faces_of(cell).flat_map(|face| edges(&soup.faces[face])) {
+    for [a, b] in soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face])) {
         *balances.entry([a.min(b), a.max(b)]).or_insert(0) += if a < b { 1 } else { -1 };
     }
     let single: Vec<_> = balances
@@ -101,14 +98,9 @@ fn hanging_points(soup: &Soup, cell: usize) -> Vec<([u32; 2], Vec<u32>)> {
     ends.sort_unstable();
     ends.dedup();
     let along = |edge: [u32; 2]| {
-        let [from, to] = edge.map(|point| soup.points[point as usize]);
-        let direction = to - from;
-        let share_if_on_edge = |&point: &u32| {
-            let offset = soup.points[point as usize] - from;
-            let share = offset.dot(&direction) / direction.norm_squared();
-            let is_near = (offset - share * direction).norm() <= TOLERANCE * direction.norm();
-            (is_near && (TOLERANCE..1.0 - TOLERANCE).contains(&share)).then_some((share, point))
-        };
+        let position = |point: u32| soup.points[point as usize];
+        let share_if_on_edge =
+            |&point: &u32| Some((hanging_share(edge.map(position), position(point))?, point));
         let mut found: Vec<_> = ends.iter().filter_map(share_if_on_edge).collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         (!found.is_empty()).then(|| (edge, found.iter().map(|&(_, point)| point).collect()))

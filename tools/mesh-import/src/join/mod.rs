@@ -6,14 +6,11 @@ mod twins;
 mod weld;
 
 use anyhow::{Result, ensure};
-use formats::{Across, Cells, Link};
-use geometry::{Vec3, place};
+use formats::{Across, Cells, Link, MAX_COORDINATE};
+use geometry::{HANGING_TOLERANCE, Vec3, place};
 
 use crate::soup::Soup;
 use twins::Twins;
-
-/// Products of a few coordinates must stay finite.
-const FARTHEST: f64 = 1e30;
 
 /// Returns the mesh, and what the user should know about it.
 pub fn join(mut soup: Soup) -> Result<(Cells, Vec<String>)> {
@@ -54,8 +51,8 @@ fn check(soup: &Soup) -> Result<()> {
     for &point in soup.faces.items() {
         let point = soup.points[point as usize];
         ensure!(
-            point.iter().all(|x| x.abs() <= FARTHEST),
-            "the point {} is not within {FARTHEST:e} of the origin",
+            point.iter().all(|x| x.abs() <= MAX_COORDINATE),
+            "the point {} is not within {MAX_COORDINATE:e} of the origin",
             place(point)
         );
     }
@@ -73,7 +70,7 @@ fn turn_outwards(soup: &mut Soup) -> Result<()> {
             volume += normal.dot(&(polygon.centre() - apex));
             (gap, area) = (gap + normal, area + normal.norm());
         }
-        ensure!(gap.norm() <= hanging::TOLERANCE * area, "the faces of {} do not close", soup.describe(cell));
+        ensure!(gap.norm() <= HANGING_TOLERANCE * area, "the faces of {} do not close", soup.describe(cell));
         ensure!(volume != 0.0, "{} is flat; remesh there", soup.describe(cell));
         if volume < 0.0 {
             for face in soup.faces_of(cell) {

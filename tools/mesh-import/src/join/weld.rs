@@ -1,9 +1,8 @@
 //! Joins parts of a mesh that each have their own copy of the points between them.
 
-use geometry::{Bounds, BoxTree};
+use geometry::{Bounds, BoxTree, edges_of};
 
 use super::twins::Twins;
-use crate::polygon::edges;
 use crate::soup::Soup;
 
 /// Points are one when they are closer than this share of the shortest edge at either.
@@ -12,7 +11,7 @@ const TOLERANCE: f64 = 1e-5;
 /// Merges the coincident points of open faces, and tells whether there were any.
 pub fn weld(soup: &mut Soup, twins: &Twins) -> bool {
     let mut reach = vec![f64::INFINITY; soup.points.len()];
-    for [a, b] in twins.open().flat_map(|face| edges(&soup.faces[face])) {
+    for [a, b] in twins.open().flat_map(|face| edges_of(&soup.faces[face])) {
         let length = (soup.points[a as usize] - soup.points[b as usize]).norm();
         for end in [a, b].into_iter().filter(|_| length > 0.0) {
             reach[end as usize] = reach[end as usize].min(TOLERANCE * length);

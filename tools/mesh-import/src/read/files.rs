@@ -47,7 +47,7 @@ impl Files {
 
     /// Reads a file and parses it, with its name on any error.
     pub fn parse<T>(&mut self, path: &Path, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-        parse(&self.read(&path.as_os_str().to_owned().into())?).with_context(|| path.display().to_string())
+        parse(&self.read(&Input::file(path))?).with_context(|| path.display().to_string())
     }
 }
 

@@ -1,8 +1,8 @@
 //! Medit's `.mesh` and its binary form `.meshb`: the Gamma Mesh Format.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use super::scanner::{Encoding, Scanner, Syntax, shown};
+use super::scanner::{Encoding, Scanner, Syntax};
 use crate::shape::Shape;
 use crate::soup::Soup;
 
@@ -71,7 +71,7 @@ impl Reader<'_> {
                 Some((_, _, Section::End)) => return Ok(true),
                 Some(&(_, _, section)) => self.section(section)?,
                 None if holds_unknown_cells(word) => {
-                    return Err(self.file.error(format_args!("`{}` are not supported", shown(word))));
+                    return Err(self.file.error(format_args!("{} are not supported", text::quoted(word))));
                 }
                 None if is_keyword(word) => {
                     while self.file.peek().is_some_and(|word| !is_keyword(word)) {
@@ -121,7 +121,7 @@ impl Reader<'_> {
         match section {
             Section::Dimension => {
                 let dimension = file.integer(4)?;
-                ensure!(dimension == 3, "it is a {dimension}D mesh, but a 3D one is needed; extrude it");
+                super::require_3d(dimension)?;
             }
             Section::Vertices => {
                 for _ in 0..file.count(self.integer)? {

@@ -12,7 +12,7 @@ mod vtu;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use cli::Input;
 
 pub use files::Files;
@@ -63,4 +63,9 @@ pub fn single(bytes: &[u8], extension: &str) -> Result<Soup> {
         "stl" | "obj" | "off" | "ply" => bail!("it is a surface; `cdt` meshes its inside"),
         _ => bail!("it is not a volume mesh from Gmsh, OpenFOAM, VTK (.vtu), Medit, TetGen or SU2"),
     }
+}
+
+fn require_3d(dimension: i64) -> Result<()> {
+    ensure!(dimension == 3, "it is a {dimension}D mesh, but a 3D one is needed; extrude it");
+    Ok(())
 }

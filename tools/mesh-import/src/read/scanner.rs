@@ -203,7 +203,7 @@ impl<'a> Scanner<'a> {
 
     pub fn unexpected(&self, found: Option<&[u8]>, wanted: impl Display) -> Error {
         match found {
-            Some(word) => self.error(format_args!("expected {wanted}, found `{}`", shown(word))),
+            Some(word) => self.error(format_args!("expected {wanted}, found {}", text::quoted(word))),
             None if self.is_line => self.error(format_args!("expected {wanted}, but the line ends")),
             None => self.error(format_args!("expected {wanted}, but the file ends; is it cut short?")),
         }
@@ -247,9 +247,4 @@ pub fn name(bytes: &[u8]) -> String {
     let name = decoded.trim();
     let unquoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name);
     unquoted.replace(char::is_control, " ")
-}
-
-/// The start of a word, fit for a message.
-pub fn shown(word: &[u8]) -> String {
-    String::from_utf8_lossy(&word[..word.len().min(40)]).replace(char::is_control, "?")
 }

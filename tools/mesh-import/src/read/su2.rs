@@ -1,6 +1,6 @@
 //! SU2's native text format: `KEYWORD= value` lines, each followed by what it counts.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::scanner::{self, Scanner, Syntax};
 use super::vtu;
@@ -24,7 +24,7 @@ pub fn read(bytes: &[u8]) -> Result<Soup> {
         match &keyword.to_ascii_uppercase()[..] {
             b"NDIME" => {
                 let dimension = value.integer(0)?;
-                ensure!(dimension == 3, "it is a {dimension}D mesh, but a 3D one is needed; extrude it");
+                super::require_3d(dimension)?;
                 whole.append(std::mem::take(&mut zone))?;
                 marker = None;
             }

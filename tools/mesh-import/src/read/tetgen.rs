@@ -37,7 +37,7 @@ struct Reader {
 impl Reader {
     fn nodes(&mut self, bytes: &[u8]) -> Result<()> {
         table(bytes, 3, |dimension, line| {
-            ensure!(dimension == 3, "it is a {dimension}D mesh, but a 3D one is needed; extrude it");
+            super::require_3d(dimension as i64)?;
             line.new_node(0, &mut self.numbering)?;
             self.soup.points.push(line.point(0)?);
             Ok(())

@@ -105,7 +105,7 @@ impl<'a> Table<'a> {
         self.check_decimal_marks(&[column])?;
         let read = |(field, line): (&str, &usize)| match number(field) {
             None if field.is_empty() || field.parse::<f64>().is_ok() => Ok(f64::NAN),
-            value => value.with_context(|| format!("line {line}: `{field:.40}` is not a number")),
+            value => value.with_context(|| format!("line {line}: {} is not a number", text::quoted(field))),
         };
         self.column(column).zip(&self.line_numbers).map(read).collect()
     }

@@ -20,7 +20,7 @@ impl Table<'_> {
             let [x, y, z] = [0, 1, 2].map(|axis| {
                 let field = row[columns[axis]];
                 number(field).with_context(|| {
-                    format!("line {line}: {} is `{field:.40}`, not a finite number", AXES[axis])
+                    format!("line {line}: {} is {}, not a finite number", AXES[axis], text::quoted(field))
                 })
             });
             Ok([x?, y?, z?])

@@ -116,7 +116,7 @@ impl Team for Ranks {
         let own = File::open(input, Kind::Ops).and_then(|mut file| part::read_ops(&mut file, share));
         let (part, layout) = self.as_team().all_ok(own)?;
         let [cell_total, node_total] =
-            self.as_team().total([part.cells.len(), part.node_count()].map(|count| count as f64));
+            self.as_team().total([part.cells.len(), part.ops.dof_count()].map(|count| count as f64));
         self.layout = Layout { cell_total: cell_total as u64, node_total: node_total as u64, ..layout };
         Ok(part)
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use case::{Case, Expression, Named, PRIMITIVE, Placed};
 use field::{Field, Locator, Quantities, Spot};
 use formats::{Grid, Point};
@@ -117,13 +117,7 @@ fn locate(points: &[Placed<Point>], team: &dyn Team, part: &Part) -> Result<Vec<
 }
 
 fn find_patch(Placed { value: name, place }: &Placed<String>, grid: &Grid) -> Result<usize> {
-    let Some(patch) = grid.patches.iter().position(|patch| patch == name) else {
-        let suggestion = text::suggestion(name, grid.patches.iter().map(String::as_str));
-        bail!(
-            "{place}: there is no patch `{name}`; the mesh has `{}`{suggestion}",
-            grid.patches.join("`, `")
-        );
-    };
+    let patch = cli::find_patch(name, &grid.patches).with_context(|| place.clone())?;
     ensure!(!grid.is_periodic(patch), "{place}: `{name}` is periodic, so no force acts on it");
     Ok(patch)
 }

@@ -40,7 +40,7 @@ pub fn check_memory(args: &Args, part: &Part, case: &Case) -> Result<()> {
     let per_node = 5
         + recording.averages.as_ref().map_or(0, |averages| 3 * (5 + averages.values.names.len()))
         + recording.snapshots.as_ref().map_or(0, |_| 25);
-    let bytes = ops_bytes(&part.ops) + size_of::<f64>() * per_node * part.node_count();
+    let bytes = ops_bytes(&part.ops) + size_of::<f64>() * per_node * part.ops.dof_count();
     let cure = "choose a coarser mesh, a lower degree or more MPI ranks";
     args.memory.check(bytes as f64 + ader::memory_estimate(&part.ops), "the run", cure)
 }

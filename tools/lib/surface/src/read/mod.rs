@@ -13,6 +13,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use geometry::Vec3;
 use rustc_hash::FxHashMap;
+use text::quoted;
 
 use crate::Surface;
 
@@ -89,11 +90,6 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// The first word of a trimmed line, and the rest.
 fn split_word(line: &str) -> (&str, &str) {
     line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim_start()))
-}
-
-/// The start of some text from a file, safe to show in a message.
-fn quoted(text: &str) -> String {
-    format!("`{}`", text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect::<String>())
 }
 
 /// Blanks separate the numbers in all these formats, so a comma can only be a decimal one.

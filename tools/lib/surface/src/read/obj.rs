@@ -1,6 +1,7 @@
 use anyhow::{Context, Result, bail};
+use text::quoted;
 
-use super::{Builder, lines, point, quoted, split_word};
+use super::{Builder, lines, point, split_word};
 
 /// Statements that say nothing about the shape of a polygonal surface.
 const IGNORED: [&str; 18] = [

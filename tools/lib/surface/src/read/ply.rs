@@ -1,7 +1,8 @@
 use anyhow::{Context, Result, bail, ensure};
 use geometry::Vec3;
+use text::quoted;
 
-use super::{Builder, lines, quoted, whole_number};
+use super::{Builder, lines, whole_number};
 
 const END_HEADER: &[u8] = b"end_header";
 

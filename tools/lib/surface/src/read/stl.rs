@@ -1,7 +1,8 @@
 use anyhow::{Context, Result, bail, ensure};
 use geometry::Vec3;
+use text::quoted;
 
-use super::{Builder, lines, point, quoted};
+use super::{Builder, lines, point};
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;

@@ -10,7 +10,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::xml::{Array, Document};
 use crate::read::files::unpacking_limit;
-use crate::read::scanner::{Encoding, shown};
+use crate::read::scanner::Encoding;
 
 const CUT_SHORT: &str = "it has less data than it declares; is the file cut short?";
 
@@ -42,7 +42,7 @@ impl<'a> Decoder<'a> {
             "vtklz4datacompressor" => Some(Compressor::Lz4),
             "vtklzmadatacompressor" => Some(Compressor::Lzma),
             other => {
-                bail!("the compressor `{}` is not supported; use zlib, LZ4 or LZMA", shown(other.as_bytes()))
+                bail!("the compressor {} is not supported; use zlib, LZ4 or LZMA", text::quoted(other))
             }
         };
         Ok(Self {
@@ -63,14 +63,13 @@ impl<'a> Decoder<'a> {
     pub fn values(&mut self, array: &Array) -> Result<Vec<f64>> {
         let stored = match array.attributes.get("format").unwrap_or("ascii").to_lowercase().as_str() {
             "ascii" => {
-                let number = |word| {
-                    text::number(word).with_context(|| format!("`{}` is no number", shown(word.as_bytes())))
-                };
+                let number =
+                    |word| text::number(word).with_context(|| format!("{} is no number", text::quoted(word)));
                 return array.text.split_whitespace().map(number).collect();
             }
             "binary" => from_base64(array.text.as_bytes())?.into(),
             "appended" => self.appended(array.attributes.number("offset")?)?,
-            other => bail!("the format `{}` is unknown", shown(other.as_bytes())),
+            other => bail!("the format {} is unknown", text::quoted(other)),
         };
         let bytes = self.unpack(&stored)?;
         let kind = array.attributes.require("type")?.to_lowercase();
@@ -79,7 +78,7 @@ impl<'a> Decoder<'a> {
             ("float", "32" | "64") => Encoding::float,
             ("int", "8" | "16" | "32" | "64") => |encoding, bytes| encoding.signed(bytes) as f64,
             ("uint", "8" | "16" | "32" | "64") => |encoding, bytes| encoding.unsigned(bytes) as f64,
-            _ => bail!("the type `{}` is not a type of number", shown(kind.as_bytes())),
+            _ => bail!("the type {} is not a type of number", text::quoted(kind)),
         };
         Ok(bytes.chunks_exact(bits.parse::<usize>()? / 8).map(|bytes| value(self.encoding, bytes)).collect())
     }

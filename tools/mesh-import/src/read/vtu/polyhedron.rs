@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::{Context, Result, ensure};
-use geometry::{Bounds, Vec3};
+use geometry::{Bounds, Vec3, edges_cancel, edges_of};
 
-use crate::polygon::{Polygon, edges, edges_cancel};
+use crate::polygon::Polygon;
 
 /// Reads the number of faces, then for each its number of points and the points.
 pub fn from_stream(stream: &[u32]) -> Result<Vec<Vec<u32>>> {
@@ -18,7 +18,7 @@ pub fn from_stream(stream: &[u32]) -> Result<Vec<Vec<u32>>> {
         (0..count).map(face).collect::<Option<Vec<_>>>().filter(|_| rest.is_empty())
     };
     let mut faces = split().context("its list of faces does not fit its counts")?;
-    if !edges_cancel(faces.iter().map(Vec::as_slice)) {
+    if !edges_cancel(faces.iter().flat_map(|face| edges_of(face))) {
         wind_alike(&mut faces);
     }
     Ok(faces)
@@ -28,7 +28,8 @@ pub fn from_stream(stream: &[u32]) -> Result<Vec<Vec<u32>>> {
 fn wind_alike(faces: &mut [Vec<u32>]) {
     let mut at_edge: HashMap<_, Vec<_>> = HashMap::new();
     for (face, points) in faces.iter().enumerate() {
-        edges(points).for_each(|[a, b]| at_edge.entry([a.min(b), a.max(b)]).or_default().push((face, a < b)));
+        edges_of(points)
+            .for_each(|[a, b]| at_edge.entry([a.min(b), a.max(b)]).or_default().push((face, a < b)));
     }
     let mut is_settled = vec![false; faces.len()];
     let mut front = vec![(0, false)];
@@ -39,7 +40,7 @@ fn wind_alike(faces: &mut [Vec<u32>]) {
         if is_wrong {
             faces[face].reverse();
         }
-        for [a, b] in edges(&faces[face]) {
+        for [a, b] in edges_of(&faces[face]) {
             if let sharing @ [_, _] = &at_edge[&[a.min(b), a.max(b)]][..] {
                 front.extend(sharing.iter().map(|&(other, rises)| (other, rises == (a < b))));
             }
