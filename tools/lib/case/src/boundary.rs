@@ -65,7 +65,8 @@ const DEFAULT: &str = "default";
 
 impl Boundary {
     /// What is wrong with the values that it gives at a place and time, such as "`p` must be positive, not -1".
-    pub fn fault_at(&self, space_time: [f64; 4]) -> Option<String> {
+    /// `normal` is of unit length, and points out of the domain.
+    pub fn fault_at(&self, space_time: [f64; 4], normal: [f64; 3]) -> Option<String> {
         fn fault<const N: usize>(
             program: &Program,
             keys: [(&str, Bound); N],
@@ -79,9 +80,13 @@ impl Boundary {
             Self::State(state) | Self::FarField(state) => fault(state, STATE, space_time),
             Self::NoSlipWall { velocity, temperature } => fault(velocity, VELOCITY, space_time)
                 .or_else(|| fault(temperature.as_ref()?, TEMPERATURE, space_time)),
-            Self::Inflow { totals, direction } => {
-                fault(totals, TOTALS, space_time).or_else(|| fault(direction.as_ref()?, VELOCITY, space_time))
-            }
+            Self::Inflow { totals, direction } => fault(totals, TOTALS, space_time).or_else(|| {
+                let direction = direction.as_ref()?;
+                let [u, v, w] = direction.at(&space_time);
+                let leaves = u * normal[0] + v * normal[1] + w * normal[2] > 1e-6 * u.hypot(v).hypot(w);
+                fault(direction, VELOCITY, space_time)
+                    .or(leaves.then(|| "the direction `u v w` must point into the domain".into()))
+            }),
             Self::Outflow(p) => fault(p.as_ref()?, PRESSURE, space_time),
         }
     }

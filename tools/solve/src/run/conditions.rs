@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use basis::Lagrange;
 use case::{Boundary, CONSERVED, Case};
 use formats::{Ops, Point};
-use geometry::{Vec3, place};
+use geometry::{Tet, place};
 use physics::{Conserved, IdealGas};
 use rayon::prelude::*;
 
@@ -15,9 +15,10 @@ pub fn check_boundaries(case: &Case, boundaries: &[Boundary], ops: &Ops, time: f
         grid.sides[cell].iter().find_map(|&side| {
             // The patch of a cut between ranks has no condition.
             let patch = side.patch().filter(|&patch| patch < boundaries.len())?;
-            let [a, b, c] = grid.side_points(cell, side).map(|point| Vec3::from(grid.points[point as usize]));
+            let face = Tet::new(grid.tet_points(grid.tets[cell][side.tet()])).face(side.opposite_corner());
+            let ([a, b, c], normal) = (face.0, face.area_vector().normalize().into());
             nodes.iter().map(|node| a + node[1] * (b - a) + node[2] * (c - a)).find_map(|point| {
-                let fault = boundaries[patch].fault_at([point.x, point.y, point.z, time])?;
+                let fault = boundaries[patch].fault_at([point.x, point.y, point.z, time], normal)?;
                 let (name, at) = (&grid.patches[patch], place_and_time(point.into(), time));
                 Some(anyhow!("{}: on the patch `{name}`, {at}, {fault}", case.name))
             })
