@@ -119,7 +119,7 @@ fn completions_and_man_pages_know_the_flags() {
     let complete =
         "COMP_WORDS=(polyader precompute --deg); COMP_CWORD=2; _polyader polyader --deg precompute";
     let line =
-        format!("polyader completions bash > script; set +e; source script; {complete}; echo $COMPREPLY");
+        format!("polyader completions bash > script; set +e; source ./script; {complete}; echo $COMPREPLY");
     assert_eq!(folder.run(&line), "--degree\n");
     assert!(folder.run("polyader man pages; cat pages/polyader-solve.1").contains("checkpoint"));
 }
