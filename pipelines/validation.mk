@@ -50,7 +50,7 @@ $(out)/%/line.csv: $(out)/%/end.state
 	@$(polyader) postprocess $(call flow_of,$(@D)) --line $(line) --samples 2001 -o $@
 
 $(out)/mach3-sphere.png: $(call each,end.state,mach3-sphere/%)
-	@$(polyader) postprocess $(call flow_of,$(<D)) --slice z=0 -y rho --colour-range 0.5,4.5 --title 'Density round a sphere at Mach 3' -o $@
+	@$(polyader) postprocess $(call flow_of,$(<D)) --slice z=0 -y 'p / p∞=1.4*3^2*p' --title 'Pressure round a sphere at Mach 3' -o $@
 
 $(out)/sphere-drag.png: $(call each,end.state,sphere-drag/%)
 	@$(polyader) postprocess $(<D)/forces.csv -x t -y 'Cd=32*fx/pi' --y-range 1,1.5 -o $@
