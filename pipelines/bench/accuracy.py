@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from harness import Bench, size_for, table
 
 TARGETS = [1e-2, 1e-3]
-# PyFR's step is 92% of its limit. This is about that share of ours, for merged cells of degree 4.
-TUNED_CFL = 1.25
+# PyFR steps at 92% of its limit. So does this for merged cells of degree 4, whose limit is near 1.6.
+TUNED_CFL = 1.45
 
 # Label, strategy, degree, time order, cfl, and the cubes per side that bracket the targets.
 SERIES = [
@@ -52,12 +52,26 @@ def accuracy(bench: Bench) -> Iterator[str]:
     for label, (sizes, curve) in curves.items():
         row = [label]
         for target in TARGETS:
-            row.append(f"{time_to(target, curve):.2f} s ({time_to(target, curve) / time_to(target, pyfr):.2f})")
-        rows.append([*row, ", ".join(f"{n}: {error:.2e} in {t:.2f} s" for n, (t, error) in zip(sizes, curve))])
+            row.append(
+                f"{time_to(target, curve):.2f} s ({time_to(target, curve) / time_to(target, pyfr):.2f})"
+            )
+        rows.append(
+            [*row, ", ".join(f"{n}: {error:.2e} in {t:.2f} s" for n, (t, error) in zip(sizes, curve))]
+        )
     columns = ["Scheme", *(f"To {target:g} (of PyFR's)" for target in TARGETS), "Runs, by cubes per side"]
     yield table("Stepping time to an L2 density error, on one thread", columns, rows)
 
     points = (f"{label},{t},{error}\n" for label, (_, curve) in curves.items() for t, error in curve)
     (bench.folder / "accuracy.csv").write_text("scheme,seconds,error\n" + "".join(points))
     labels = ["--x-label", "stepping time (s)", "--y-label", "L2 density error", "--log", "x,y"]
-    bench.stage("postprocess", "accuracy.csv:group=scheme", "-x", "seconds", "-y", "error", *labels, "-o", "accuracy.png")
+    bench.stage(
+        "postprocess",
+        "accuracy.csv:group=scheme",
+        "-x",
+        "seconds",
+        "-y",
+        "error",
+        *labels,
+        "-o",
+        "accuracy.png",
+    )

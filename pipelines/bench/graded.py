@@ -13,7 +13,9 @@ PYFR_STEPS = 60
 
 def pyfr(bench: Bench, steps: int) -> Json | None:
     try:
-        return bench.peer("pyfr_vortex.py", "--mesh", "mesh.msh", "--order", DEGREE, "--t-end", END, "--steps", steps)
+        return bench.peer(
+            "pyfr_vortex.py", "--mesh", "mesh.msh", "--order", DEGREE, "--t-end", END, "--steps", steps
+        )
     except RuntimeError as error:
         if "unstable" not in str(error):
             raise

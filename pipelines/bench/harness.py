@@ -90,7 +90,9 @@ class Bench:
         return dict(json.loads(self.stage(*arguments, "--json").output))
 
     def peer(self, script: str, *arguments: object) -> Json:
-        return dict(json.loads(self.execute(sys.executable, PEER / script, *arguments).output.splitlines()[-1]))
+        return dict(
+            json.loads(self.execute(sys.executable, PEER / script, *arguments).output.splitlines()[-1])
+        )
 
     @cached_property
     def peak_gflops(self) -> float:
@@ -119,5 +121,7 @@ class Bench:
             usage = self.stage("solve", *files, "--end", end, *flags, threads=threads)
             attempts.append((json.loads((self.folder / "report.json").read_text()), usage.peak_bytes))
         report, peak_bytes = min(attempts, key=lambda attempt: attempt[0]["stepping_seconds"])
-        errors = json.loads(self.stage("errnorm", "case.toml", "mesh.ops", "end.state", "--json", threads=2).output)
+        errors = json.loads(
+            self.stage("errnorm", "case.toml", "mesh.ops", "end.state", "--json", threads=2).output
+        )
         return Run(report, peak_bytes, errors["errors"]["rho"]["l2"])

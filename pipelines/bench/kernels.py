@@ -38,8 +38,19 @@ def kernels(bench: Bench) -> Iterator[str]:
             ratio = f"{run.nanoseconds / pyfr_step:.2f}"
             costs = [f"{run.nanoseconds:.0f}", f"{pyfr_step:.0f}", ratio, rate, f"{run.bytes_per_dof:.0f}"]
             rows.append([strategy, degree, run.report["simd"], *costs])
-    columns = ["Cells", "N", "Set", "ns per DOF-step", "PyFR's step", "Ratio", "GFLOP/s (of peak)", "Bytes per DOF"]
-    yield table(f"A step of order N + 1 on one thread; the FMA peak is {bench.peak_gflops} GFLOP/s", columns, rows)
+    columns = [
+        "Cells",
+        "N",
+        "Set",
+        "ns per DOF-step",
+        "PyFR's step",
+        "Ratio",
+        "GFLOP/s (of peak)",
+        "Bytes per DOF",
+    ]
+    yield table(
+        f"A step of order N + 1 on one thread; the FMA peak is {bench.peak_gflops} GFLOP/s", columns, rows
+    )
 
 
 def physics(bench: Bench) -> Iterator[str]:
@@ -58,7 +69,11 @@ def physics(bench: Bench) -> Iterator[str]:
 
 def scaling(bench: Bench) -> Iterator[str]:
     rows = []
-    for strategy, degree, cubes, end in [("lpr", 2, 12, 0.08), ("merge", 4, 16, 0.025), ("merge", 4, 34, 0.005)]:
+    for strategy, degree, cubes, end in [
+        ("lpr", 2, 12, 0.08),
+        ("merge", 4, 16, 0.025),
+        ("merge", 4, 34, 0.005),
+    ]:
         bench.prepare(size_for(cubes), strategy, degree)
         bench.write_case()
         repeats = 1 if cubes > 30 else 2

@@ -33,7 +33,16 @@ def meshing(bench: Bench) -> Iterator[str]:
             quality = [f"{mesh['quality']['ratio']:.2f}", f"{gmsh['min_over_median_insphere']:.2f}"]
             speeds = [f"{rate:,.0f}", f"{gmsh_rate:,.0f}", f"{runs[0].peak_bytes / mesh['cells']:.0f}"]
             rows.append([domain, resolution, f"{mesh['cells']:,}", *speeds, *quality])
-    columns = ["Domain", "∛V / h", "Tetrahedra", "Per second", "Gmsh", "Bytes each", "Smallest insphere / median", "Gmsh"]
+    columns = [
+        "Domain",
+        "∛V / h",
+        "Tetrahedra",
+        "Per second",
+        "Gmsh",
+        "Bytes each",
+        "Smallest insphere / median",
+        "Gmsh",
+    ]
     yield table("`cdt` and Gmsh HXT on one thread", columns, rows)
 
     inputs, volume = DOMAINS["D1"]
@@ -46,4 +55,6 @@ def meshing(bench: Bench) -> Iterator[str]:
         columns.append(f"{tets:,} tetrahedra")
         for stage, usage in usages.items():
             costs[stage].append(f"{1e6 * usage.seconds / tets:.2f} µs, {usage.peak_bytes / tets:.0f} B")
-    yield table("Time and peak memory per tetrahedron of D1", columns, ([f"`{s}`", *c] for s, c in costs.items()))
+    yield table(
+        "Time and peak memory per tetrahedron of D1", columns, ([f"`{s}`", *c] for s, c in costs.items())
+    )
