@@ -13,3 +13,4 @@ mod results;
 mod support;
 mod surfaces;
 mod validation;
+mod walls;

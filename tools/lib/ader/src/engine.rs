@@ -33,7 +33,7 @@ pub struct Engine<'a, S: Simd> {
     clusters: Clusters,
     /// The next step, unless the end comes first.
     schedule: Schedule,
-    useful_flops: Vec<u32>,
+    useful_flops: Vec<u64>,
     clock: Clock,
     work: Work,
 }
@@ -70,7 +70,7 @@ impl<'a, S: Simd> Engine<'a, S> {
             ),
             traces: side_counts.map(|sides| Traces::new(sides, kernel.trace_length())).collect(),
             useful_flops: (0..kernel.mesh.cell_count())
-                .map(|cell| kernel.useful_flops(cell) as u32)
+                .map(|cell| kernel.useful_flops(cell) as u64)
                 .collect(),
             kernel,
             chunks,
@@ -140,7 +140,7 @@ impl<'a, S: Simd> Engine<'a, S> {
             let steps = u64::from(schedule.ticks() >> clusters.marks.levels[cell]);
             self.work.dof_steps +=
                 steps * (kernel.mesh.node_starts[cell + 1] - kernel.mesh.node_starts[cell]) as u64;
-            self.work.flops += steps * u64::from(flops);
+            self.work.flops += steps * flops;
         }
         self.take_failure(schedule)
     }

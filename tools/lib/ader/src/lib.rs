@@ -125,7 +125,7 @@ impl std::error::Error for Failure {}
 
 /// About how many bytes a solver for these operators takes, beyond the operators themselves.
 pub fn memory_estimate(ops: &Ops) -> f64 {
-    let nodes: usize = (0..ops.grid.cell_count()).map(|cell| ops.node_count(cell)).sum();
+    let nodes = ops.dof_count();
     let face_nodes = ops.grid.sides.items().len() * (ops.degree + 1) * (ops.degree + 2) / 2;
     (size_of::<lanes::Row>() * (4 * nodes + 2 * face_nodes)
         + 40 * ops.grid.sides.items().len()

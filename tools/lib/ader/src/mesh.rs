@@ -35,9 +35,7 @@ pub struct Mesh<'a> {
 impl<'a> Mesh<'a> {
     pub fn new(ops: &'a Ops, cut_sides: impl Iterator<Item = usize>) -> Self {
         let grid = &ops.grid;
-        let volume =
-            |tets: &[[u32; 4]]| tets.iter().map(|&tet| Tet::new(grid.tet_points(tet)).volume()).sum();
-        let volumes = grid.tets.iter().map(volume).collect();
+        let volumes = (0..grid.cell_count()).map(|cell| grid.cell_volume(cell)).collect();
         let mut mesh =
             Self { ops, node_starts: ops.node_starts(), volumes, links: Vec::new(), chunks: chunks(ops) };
 

@@ -1,10 +1,10 @@
 //! The second phase of a step: the fluxes through each cell's sides, and its update.
 
-use case::Flux;
+use case::{Boundary, Flux};
 use fearless_simd::prelude::*;
 use physics::{Conserved, Lanes, Real, Vector};
 
-use super::ghost::viscous_jump_factor;
+use super::ghost::{is_isothermal, viscous_jump_factor};
 use super::sides::{Crossing, FaceScratch, SidePack};
 use super::{Kernel, Member, Now, Scratch};
 use crate::chunk::{Chunk, batch_length};
@@ -80,6 +80,18 @@ impl<S: Simd> Kernel<'_, S> {
                 (collocates.0.reduce_max() > 0.0, collocates.0.reduce_min() > 0.0);
             let (weight, none) = (-(share * pack.area), Lanes::splat(simd, 0.0));
 
+            // HLLC lets strong shocks break up, and would carry mass towards the hotter ghost of an isothermal wall.
+            let needs_rusanov = match self.case.scheme.flux {
+                Flux::Rusanov => Lanes::splat(simd, 1.0),
+                Flux::Hllc => {
+                    largest_added
+                        + by_lane!(simd, |lane| self
+                            .boundary_of(pack.lanes[lane])
+                            .is_some_and(is_isothermal)
+                            .into())
+                }
+            };
+
             let (at_points, at_nodes) = faces.fluxes.split_at_mut(points);
             if !all_collocate {
                 self.face.to_points.apply(simd, &faces.inner, &mut faces.inner_at_points);
@@ -88,18 +100,11 @@ impl<S: Simd> Kernel<'_, S> {
                     [&faces.inner_at_points[..], &faces.outer_at_points],
                     collocates.if_positive(none, weight),
                 );
-                self.riemann(self.case.scheme.flux, states, pack.normal, weight, at_points);
+                self.riemann(states, pack.normal, weight, needs_rusanov, at_points);
             }
             if any_collocates {
-                // HLLC lets strong shocks break up, so troubled cells fall back on Rusanov's flux.
-                let flux = if self.is_collocated() { self.case.scheme.flux } else { Flux::Rusanov };
-                self.riemann(
-                    flux,
-                    [&faces.inner, &faces.outer],
-                    pack.normal,
-                    collocates.if_positive(weight, none),
-                    at_nodes,
-                );
+                let weight = collocates.if_positive(weight, none);
+                self.riemann([&faces.inner, &faces.outer], pack.normal, weight, needs_rusanov, at_nodes);
             }
             if self.has_remainder {
                 let remainders = faces.inner[nodes..].iter().zip(&faces.outer[nodes..]);
@@ -120,22 +125,28 @@ impl<S: Simd> Kernel<'_, S> {
         })
     }
 
+    fn boundary_of(&self, crossing: &Crossing) -> Option<&Boundary> {
+        crossing.side.patch().filter(|_| crossing.link.twin.is_none()).map(|patch| &self.boundaries[patch])
+    }
+
     /// Lanes of zero weight get zero, whatever their states.
     fn riemann(
         &self,
-        kind: Flux,
         [inner, outer]: [&[Rows<S>]; 2],
         n: Vector<Lanes<S>>,
         weight: Lanes<S>,
+        needs_rusanov: Lanes<S>,
         fluxes: &mut [Rows<S>],
     ) {
         let (simd, gas) = (self.simd, self.gas);
         vectorized!(simd, {
+            let (any_rusanov, any_hllc) =
+                (needs_rusanov.0.reduce_max() > 0.0, needs_rusanov.0.reduce_min() <= 0.0);
             for (target, (&inner, &outer)) in fluxes.iter_mut().zip(inner.iter().zip(outer)) {
-                let flux = match kind {
-                    Flux::Rusanov => gas.flux_rusanov(inner, outer, n),
-                    Flux::Hllc => gas.flux_hllc(inner, outer, n),
-                };
+                let mut flux = if any_rusanov { gas.flux_rusanov(inner, outer, n) } else { zero(simd) };
+                if any_hllc {
+                    flux = Conserved::if_positive(needs_rusanov, flux, gas.flux_hllc(inner, outer, n));
+                }
                 *target = Conserved::if_positive(-weight, flux * weight, zero(simd));
             }
         })
@@ -152,11 +163,7 @@ impl<S: Simd> Kernel<'_, S> {
         faces: &mut FaceScratch<S>,
     ) {
         let (simd, gas, bounds) = (self.simd, self.gas, &now.marks.surface_bounds[..]);
-        let jump_factor = |crossing: &Crossing| match (crossing.link.twin, crossing.side.patch()) {
-            (None, Some(patch)) => viscous_jump_factor(&self.boundaries[patch]),
-            _ => 1.0,
-        };
-        let factors = pack.lanes.map(jump_factor);
+        let factors = pack.lanes.map(|crossing| self.boundary_of(crossing).map_or(1.0, viscous_jump_factor));
         let mut slopes = [[[0.0; 3]; MAX_LANES]; 3];
         for lane in (0..Lanes::<S>::COUNT).filter(|_| self.is_viscous()) {
             let [_, first, second, normal] =

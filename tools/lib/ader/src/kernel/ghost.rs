@@ -186,3 +186,7 @@ fn remainder_through(boundary: &Boundary, own: Row, n: Vector<f64>, given: Row, 
 pub fn viscous_jump_factor(boundary: &Boundary) -> f64 {
     if matches!(boundary, Boundary::State(_)) { 2.0 } else { 1.0 }
 }
+
+pub fn is_isothermal(boundary: &Boundary) -> bool {
+    matches!(boundary, Boundary::NoSlipWall { temperature: Some(_), .. })
+}
