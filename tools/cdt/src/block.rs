@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::fmt;
 use std::str::FromStr;
 
+use formats::MAX_COORDINATE;
 use geometry::{Tet, Vec3};
 
 use crate::lattice::Lattice;
@@ -30,7 +31,7 @@ impl Block {
 
     /// Beyond these bounds the exact predicates would overflow or underflow.
     pub fn check_scale(&self) -> Result<(), String> {
-        let fits = self.low.amax().max(self.high.amax()) <= 1e30 && self.extent().max() >= 1e-30;
+        let fits = self.low.amax().max(self.high.amax()) <= MAX_COORDINATE && self.extent().max() >= 1e-30;
         fits.then_some(())
             .ok_or("the domain must lie within 1e30 of the origin and be at least 1e-30 across".into())
     }
@@ -141,10 +142,8 @@ impl FromStr for Block {
     type Err = String;
 
     fn from_str(list: &str) -> Result<Self, String> {
-        let numbers: Option<Vec<f64>> = list.split(',').map(|word| text::number(word.trim())).collect();
-        let Some(&[x0, y0, z0, x1, y1, z1]) = numbers.as_deref() else {
-            return Err("give six numbers: xmin,ymin,zmin,xmax,ymax,zmax".into());
-        };
+        let [x0, y0, z0, x1, y1, z1] =
+            cli::numbers(list).map_err(|fault| format!("{fault}: xmin,ymin,zmin,xmax,ymax,zmax"))?;
         let block = Self { low: Vec3::new(x0, y0, z0), high: Vec3::new(x1, y1, z1) };
         match (0..3).find(|&axis| block.extent()[axis] <= 0.0) {
             Some(axis) => Err(format!(

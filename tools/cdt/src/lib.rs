@@ -28,7 +28,7 @@ Examples:
   cdt --box 0,0,0,10,10,10 --size 1 -o box.cells
   cdt --box -3,-1.5,-1.5,3,1.5,1.5 ball.stl --size '0.05 + 0.1*sqrt(x^2+y^2+z^2)' -o flow.cells";
 
-/// Fills a closed surface, or a box with or without bodies in it, with tetrahedra
+/// Fill a closed surface, or a box with or without bodies in it, with tetrahedra
 #[derive(clap::Parser)]
 #[command(name = "cdt", version, after_help = EXAMPLES)]
 pub struct Args {
@@ -59,7 +59,7 @@ pub struct Args {
 
 pub fn run(mut args: Args) -> Result<()> {
     if args.surfaces.is_empty() && args.block.is_none() {
-        args.surfaces.push(std::ffi::OsString::from("-").into());
+        args.surfaces.push(Input::STANDARD);
     }
     args.output.check_binary(&args.surfaces)?;
     if let Some(defects) = &args.defects {
@@ -81,14 +81,9 @@ pub fn run(mut args: Args) -> Result<()> {
     let summary = volume.verify()?;
     let stage = hashes.into_iter().fold(provenance(&args), formats::Stage::input);
     args.output.write(&volume.into_cells(), &[stage])?;
-    if largest_move > 0.0 {
-        cli::note(format_args!(
-            "cdt: {summary}; the surface moved by up to {}",
-            text::short(largest_move, 2)
-        ));
-    } else {
-        cli::note(format_args!("cdt: {summary}"));
-    }
+    let moved = (largest_move > 0.0)
+        .then(|| format!("; the surface moved by up to {}", text::short(largest_move, 2)));
+    cli::note(format_args!("cdt: {summary}{}", moved.unwrap_or_default()));
     Ok(())
 }
 
