@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from harness import Bench, Json, Run, table
 
 SIZE = "min(1, 0.05 + 0.6*sqrt((x - 5)^2 + (y - 5)^2 + (z - 5)^2))"
+PERIODIC = [f"--periodic={axis}min={axis}max" for axis in "xyz"]
 DEGREE = 3
 END = 0.25
-# The fewest steps that PyFR survives on this mesh, as the run below confirms by trying a tenth fewer.
-PYFR_STEPS = 60
+# Where the search for the fewest steps that PyFR survives begins.
+PYFR_STEPS = 55
 
 
 def pyfr(bench: Bench, steps: int) -> Json | None:
@@ -52,9 +53,10 @@ def graded(bench: Bench) -> Iterator[str]:
             run = bench.solve(END, repeats=2 if stepping == "local" else 1)
             drift = ""
             if stepping == "local":
-                bench.write_case(keys, "[scheme]\ntime_order = 2", boundary="slip-wall")
+                bench.prepare(SIZE, strategy, DEGREE, *PERIODIC)
+                bench.write_case(keys, "[scheme]\ntime_order = 2")
                 drift = f"{mass_drift(bench.solve(END / 5)):.0e}"
             speed = f"{peer['stepping_seconds'] / run.seconds:.1f}"
             rows.append([f"{strategy}, {stepping}", f"{run.seconds:.2f}", speed, f"{run.error:.3e}", drift])
-    columns = ["Scheme", "Seconds", "Times as fast as PyFR", "L2 density error", "Mass drift between walls"]
+    columns = ["Scheme", "Seconds", "Times as fast as PyFR", "L2 density error", "Mass drift, periodic"]
     yield table(f"The vortex to t = {END} on a mesh graded 20 to 1, N = {DEGREE}, one thread", columns, rows)

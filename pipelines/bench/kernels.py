@@ -21,22 +21,24 @@ MESHES = [
 ]
 
 
+def pyfr_step(bench: Bench, degree: int) -> float:
+    """In ns per DOF: the better of two runs on its periodic mesh, which spares it the boundaries."""
+    runs = [bench.peer("pyfr_vortex.py", "--n", 12, "--order", degree, "--t-end", 0.15) for _ in range(2)]
+    return STAGES_OF_PYFR * min(float(run["ns_per_dof_rhs"]) for run in runs)
+
+
 def kernels(bench: Bench) -> Iterator[str]:
-    pyfr = {
-        degree: bench.peer("pyfr_vortex.py", "--bcc", "--n", 10, "--order", degree, "--t-end", 0.3)
-        for degree in range(1, 5)
-    }
+    pyfr = {degree: pyfr_step(bench, degree) for degree in range(1, 5)}
     rows = []
     for strategy, degree, cubes, end in MESHES:
         bench.prepare(size_for(cubes), strategy, degree)
         bench.write_case()
         best = bench.solve(end, repeats=2)
         narrower = [bench.solve(end, "--simd", "avx2")] if best.report["simd"] == "avx512" else []
-        pyfr_step = STAGES_OF_PYFR * pyfr[degree]["ns_per_dof_rhs"]
         for run in [best, *narrower]:
             rate = f"{run.gflops:.1f} ({run.gflops / bench.peak_gflops:.0%})"
-            ratio = f"{run.nanoseconds / pyfr_step:.2f}"
-            costs = [f"{run.nanoseconds:.0f}", f"{pyfr_step:.0f}", ratio, rate, f"{run.bytes_per_dof:.0f}"]
+            ratio = f"{run.nanoseconds / pyfr[degree]:.2f}"
+            costs = [f"{run.nanoseconds:.0f}", f"{pyfr[degree]:.0f}", ratio, rate, f"{run.bytes_per_dof:.0f}"]
             rows.append([strategy, degree, run.report["simd"], *costs])
     columns = [
         "Cells",
