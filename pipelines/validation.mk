@@ -57,7 +57,7 @@ $(out)/sphere-drag.png: $(call each,end.state,sphere-drag/%)
 
 $(out)/taylor-green-3d.png: $(call each,end.state,taylor-green-3d/%)
 	@$(polyader) postprocess '$(<D)/energy.csv:label=polyader' -x t -y mean_kinetic_energy --y-label 'kinetic energy' \
-	    $(call if_reference,$(spectral),--reference '$(REFERENCE)/$(spectral):x=1:y=2:label=spectral, 512³') -o $@
+	    $(call if_reference,$(spectral),--reference '$(REFERENCE)/$(spectral):x=1:y=2:label=spectral 512³') -o $@
 
 report: $(call each,errors.json,manufactured/% viscous-shock/% couette/% travelling-vortex/% steady-vortex/%) \
     $(call plot,manufactured,manufactured/merge%) \
