@@ -59,13 +59,19 @@ impl Progress {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         } else {
             *due = elapsed + elapsed.min(LONGEST_LOG_GAP);
-            let percent = 100 * self.bar.position() / self.bar.length().unwrap_or(1).max(1);
+            let (done, total) = (self.bar.position(), self.bar.length().unwrap_or(1).max(1));
+            let percent = 100 * done / total;
+            // The bar's own estimate follows the latest rate, which one pause of a batch job throws off by hours.
+            let left = Duration::try_from_secs_f64(
+                elapsed.as_secs_f64() * total.saturating_sub(done) as f64 / done.max(1) as f64,
+            );
+            let left = left.unwrap_or(Duration::ZERO);
             let status = format!("{percent}% {}", self.bar.message());
             crate::note(format_args!(
                 "{}: {}, {} left",
                 self.bar.prefix(),
                 status.trim_end(),
-                HumanDuration(self.bar.eta())
+                HumanDuration(left)
             ));
         }
     }
