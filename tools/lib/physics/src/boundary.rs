@@ -1,7 +1,7 @@
 //! Ghost states: what lies beyond a boundary with outward unit normal `n`, given the `inner` state.
 //! The numerical flux between the two imposes the condition.
 
-use crate::{IdealGas, Primitive, Vector};
+use crate::{Conserved, IdealGas, Primitive, Real, Vector};
 
 type State = Primitive<f64>;
 
@@ -21,10 +21,17 @@ impl IdealGas {
         temperature: Option<f64>,
     ) -> State {
         let sliding = n.mul_add(-velocity.dot(n), velocity);
-        // Reflecting the logarithm keeps the temperature positive.
+        // The bounds keep the ghost physical, and soften a sudden start.
         let heating =
-            temperature.map_or(1.0, |wall| (wall / self.temperature(inner)).powi(2).clamp(0.25, 4.0));
+            temperature.map_or(1.0, |wall| (2.0 * wall / self.temperature(inner) - 1.0).clamp(0.25, 4.0));
         Primitive { rho: inner.rho, velocity: sliding * 2.0 - inner.velocity, p: inner.p * heating }
+    }
+
+    /// A wall's `ghost` as the convective flux must see it: as warm as the `inner` state. Only conduction may
+    /// carry heat through a wall, and the flux's dissipation would carry far more.
+    #[inline(always)]
+    pub fn ghost_insulated<R: Real>(&self, inner: Conserved<R>, ghost: Conserved<R>) -> Conserved<R> {
+        self.conserved(Primitive { p: self.primitive(inner).p, ..self.primitive(ghost) })
     }
 
     /// The Riemann invariants that enter from `far`, and those that leave from `inner`.
@@ -120,13 +127,17 @@ mod tests {
     }
 
     #[test]
-    fn no_mass_or_energy_crosses_a_still_wall() {
+    fn no_mass_or_energy_is_convected_through_a_still_wall() {
         let gas = IdealGas::default();
         let inner = State::from([1.2, 0.3, -0.4, 0.1, 2.0]);
-        for ghost in
-            [gas.ghost_slip_wall(inner, N), gas.ghost_no_slip_wall(inner, N, Vector::default(), None)]
-        {
-            let (left, right) = (gas.conserved(inner), gas.conserved(ghost));
+        let left = gas.conserved(inner);
+        let no_slip =
+            |temperature| gas.conserved(gas.ghost_no_slip_wall(inner, N, Vector::default(), temperature));
+        for right in [
+            gas.conserved(gas.ghost_slip_wall(inner, N)),
+            no_slip(None),
+            gas.ghost_insulated(left, no_slip(Some(3.0))),
+        ] {
             for flux in [gas.flux_rusanov(left, right, N), gas.flux_hllc(left, right, N)] {
                 assert!(flux.rho().abs() < 1e-15 && flux.energy().abs() < 1e-15);
             }

@@ -29,6 +29,7 @@ pub fn solve(args: &Args, team: &mut dyn Team) -> Result<()> {
     let (part, case) = setup::read_mesh_and_case(args, team)?;
     let (team, grid) = (&*team, &part.ops.grid);
     let boundaries = case.boundaries(&grid.patches, |patch| grid.is_periodic(patch))?;
+    advice::check_walls(&case, &boundaries, &grid.patches);
     let end = args.end.or(case.time.end);
     let end =
         end.with_context(|| format!("{}: no end time; set `end` under [time], or pass --end", args.case))?;

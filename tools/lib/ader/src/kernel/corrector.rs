@@ -13,6 +13,13 @@ use crate::reference::Samples;
 use crate::schedule;
 use crate::traces::Traces;
 
+/// How each lane's convective flux is taken. A flag holds where it is positive.
+#[derive(Clone, Copy)]
+struct FluxChoice<S: Simd> {
+    is_rusanov: Lanes<S>,
+    is_isothermal: Lanes<S>,
+}
+
 impl<S: Simd> Kernel<'_, S> {
     /// Works on the cells whose step ends with this tick.
     pub fn correct(&self, now: Now, chunk: &mut Chunk, traces: &[Traces], scratch: &mut Scratch<S>) {
@@ -80,16 +87,13 @@ impl<S: Simd> Kernel<'_, S> {
                 (collocates.0.reduce_max() > 0.0, collocates.0.reduce_min() > 0.0);
             let (weight, none) = (-(share * pack.area), Lanes::splat(simd, 0.0));
 
-            // HLLC lets strong shocks break up, and would carry mass towards the hotter ghost of an isothermal wall.
-            let needs_rusanov = match self.case.scheme.flux {
-                Flux::Rusanov => Lanes::splat(simd, 1.0),
-                Flux::Hllc => {
-                    largest_added
-                        + by_lane!(simd, |lane| self
-                            .boundary_of(pack.lanes[lane])
-                            .is_some_and(is_isothermal)
-                            .into())
-                }
+            let choice = FluxChoice {
+                // HLLC lets strong shocks break up.
+                is_rusanov: largest_added + f64::from(self.case.scheme.flux == Flux::Rusanov),
+                is_isothermal: by_lane!(simd, |lane| self
+                    .boundary_of(pack.lanes[lane])
+                    .is_some_and(is_isothermal)
+                    .into()),
             };
 
             let (at_points, at_nodes) = faces.fluxes.split_at_mut(points);
@@ -100,11 +104,11 @@ impl<S: Simd> Kernel<'_, S> {
                     [&faces.inner_at_points[..], &faces.outer_at_points],
                     collocates.if_positive(none, weight),
                 );
-                self.riemann(states, pack.normal, weight, needs_rusanov, at_points);
+                self.riemann(states, pack.normal, weight, choice, at_points);
             }
             if any_collocates {
                 let weight = collocates.if_positive(weight, none);
-                self.riemann([&faces.inner, &faces.outer], pack.normal, weight, needs_rusanov, at_nodes);
+                self.riemann([&faces.inner, &faces.outer], pack.normal, weight, choice, at_nodes);
             }
             if self.has_remainder {
                 let remainders = faces.inner[nodes..].iter().zip(&faces.outer[nodes..]);
@@ -135,17 +139,20 @@ impl<S: Simd> Kernel<'_, S> {
         [inner, outer]: [&[Rows<S>]; 2],
         n: Vector<Lanes<S>>,
         weight: Lanes<S>,
-        needs_rusanov: Lanes<S>,
+        FluxChoice { is_rusanov, is_isothermal }: FluxChoice<S>,
         fluxes: &mut [Rows<S>],
     ) {
         let (simd, gas) = (self.simd, self.gas);
         vectorized!(simd, {
-            let (any_rusanov, any_hllc) =
-                (needs_rusanov.0.reduce_max() > 0.0, needs_rusanov.0.reduce_min() <= 0.0);
-            for (target, (&inner, &outer)) in fluxes.iter_mut().zip(inner.iter().zip(outer)) {
+            let (any_rusanov, any_hllc) = (is_rusanov.0.reduce_max() > 0.0, is_rusanov.0.reduce_min() <= 0.0);
+            let any_isothermal = is_isothermal.0.reduce_max() > 0.0;
+            for (target, (&inner, &(mut outer))) in fluxes.iter_mut().zip(inner.iter().zip(outer)) {
+                if any_isothermal {
+                    outer = Conserved::if_positive(is_isothermal, gas.ghost_insulated(inner, outer), outer);
+                }
                 let mut flux = if any_rusanov { gas.flux_rusanov(inner, outer, n) } else { zero(simd) };
                 if any_hllc {
-                    flux = Conserved::if_positive(needs_rusanov, flux, gas.flux_hllc(inner, outer, n));
+                    flux = Conserved::if_positive(is_rusanov, flux, gas.flux_hllc(inner, outer, n));
                 }
                 *target = Conserved::if_positive(-weight, flux * weight, zero(simd));
             }
