@@ -71,6 +71,13 @@ impl Chunk {
         }
     }
 
+    /// Puts the cells in order of kind. Within a kind, cells of one shape follow each other, so that their matrix
+    /// stays in the cache. From step to step the order seldom changes, and the sort then ends after one pass.
+    pub fn sort(&mut self, mesh: &Mesh, kind_of: impl Fn(usize) -> Kind) {
+        self.order.iter_mut().for_each(|(kind, cell)| *kind = kind_of(*cell as usize));
+        self.order.sort_unstable_by_key(|&(kind, cell)| (kind, mesh.ops.cell_shapes[cell as usize], cell));
+    }
+
     /// Makes room for a step of the whole mesh, once the cells are in order.
     pub fn begin(&mut self, top: Level) {
         self.next.resize(self.values.len(), Row::default());

@@ -27,6 +27,13 @@ pub struct Marks {
     pub surface_bounds: Vec<f64>,
 }
 
+impl Marks {
+    fn has_finer_neighbour(&self, mesh: &Mesh, cell: usize) -> bool {
+        let level = self.levels[cell];
+        level > 0 && mesh.links_of(cell).iter().any(|link| self.levels[link.cell as usize] < level)
+    }
+}
+
 pub struct Clusters {
     pub marks: Marks,
     waves: Vec<f64>,
@@ -62,7 +69,7 @@ impl Clusters {
         }
     }
 
-    /// Finds each cell's stable step, cfl / (λΛ/2 + νK/2 + ενΛ), from the chunks' speeds.
+    /// Finds each cell's stable step, cfl / (λ max(Λ, s√K)/2 + νK/2 + ενΛ), where s is the `stiffness_share`.
     pub fn assess(
         &mut self,
         mesh: &Mesh,
@@ -136,13 +143,12 @@ impl Clusters {
         global
     }
 
-    /// The work of a schedule once neighbours have had their say. Eighths add up exactly, in any order.
+    /// The work of a schedule once neighbours have had their say. Quarters add up exactly, in any order.
     fn cost(&self, mesh: &Mesh, schedule: Schedule) -> f64 {
         let levels = &self.marks.levels;
         let of_cell = |cell: usize| {
-            let has_finer = mesh.links_of(cell).iter().any(|link| levels[link.cell as usize] < levels[cell]);
             let updates = mesh.ops.grid.tets[cell].len() * (schedule.ticks() >> levels[cell]) as usize;
-            updates as f64 * if has_finer { BORDER_COST } else { 1.0 }
+            updates as f64 * if self.marks.has_finer_neighbour(mesh, cell) { BORDER_COST } else { 1.0 }
         };
         (0..mesh.cell_count()).into_par_iter().with_min_len(TASK).map(of_cell).sum()
     }
@@ -175,14 +181,12 @@ impl Clusters {
     /// Sorts a chunk's cells by kind, and makes room for its traces.
     pub fn arrange(&self, mesh: &Mesh, chunk: &mut Chunk, traces: &mut Traces) {
         let Marks { levels, added, .. } = &self.marks;
+        chunk.sort(mesh, |cell| Kind {
+            level: levels[cell],
+            is_troubled: added[cell] > 0.0,
+            has_finer_neighbour: self.marks.has_finer_neighbour(mesh, cell),
+        });
         let neighbours = |cell: usize| mesh.links_of(cell).iter().map(|link| levels[link.cell as usize]);
-        for (kind, cell) in &mut chunk.order {
-            let (cell, level) = (*cell as usize, levels[*cell as usize]);
-            let has_finer_neighbour = level > 0 && neighbours(cell).any(|other| other < level);
-            *kind = Kind { level, is_troubled: added[cell] > 0.0, has_finer_neighbour };
-        }
-        // Cells of one shape follow each other, so that their matrix stays in the cache.
-        chunk.order.sort_unstable_by_key(|&(kind, cell)| (kind, mesh.ops.cell_shapes[cell as usize], cell));
         traces.arrange(
             chunk.cells.clone().flat_map(|cell| neighbours(cell).map(move |other| other != levels[cell])),
         );

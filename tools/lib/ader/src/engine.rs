@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use formats::Point;
 use rayon::prelude::*;
 
-use crate::chunk::Chunk;
+use crate::chunk::{Chunk, Failed};
 use crate::clusters::Clusters;
 use crate::halo::Halo;
 use crate::kernel::{Kernel, Now, Scratch};
@@ -136,19 +136,27 @@ impl<'a, S: Simd> Engine<'a, S> {
                 .filter(|chunk| schedule::ends(chunk.order[0].0.level, tick));
             due.for_each(|chunk| kernel.correct(now, chunk, traces, &mut scratch.mine()));
         }
-        for (cell, &flops) in self.useful_flops.iter().enumerate() {
-            let steps = u64::from(schedule.ticks() >> clusters.marks.levels[cell]);
-            self.work.dof_steps +=
-                steps * (kernel.mesh.node_starts[cell + 1] - kernel.mesh.node_starts[cell]) as u64;
-            self.work.flops += steps * flops;
-        }
+        self.count_work(schedule);
         self.take_failure(schedule)
+    }
+
+    fn count_work(&mut self, schedule: Schedule) {
+        let (mesh, levels, flops) = (&self.kernel.mesh, &self.clusters.marks.levels, &self.useful_flops);
+        let of_cell = |cell: usize| {
+            let steps = u64::from(schedule.ticks() >> levels[cell]);
+            [steps * mesh.node_count(cell) as u64, steps * flops[cell]]
+        };
+        let add = |[a, b]: [u64; 2], [c, d]: [u64; 2]| [a + c, b + d];
+        let cells = mesh.chunks.par_iter().flat_map_iter(|cells| cells.clone());
+        let [dof_steps, flops] = cells.map(of_cell).reduce(|| [0; 2], add);
+        self.work.dof_steps += dof_steps;
+        self.work.flops += flops;
     }
 
     /// The earliest failure in any part.
     fn take_failure(&mut self, schedule: Schedule) -> Option<Failure> {
         let failures = self.chunks.iter_mut().filter_map(|chunk| chunk.failure.take());
-        let record = |failed: crate::chunk::Failed| {
+        let record = |failed: Failed| {
             let place = self.kernel.mesh.place(failed.cell);
             [failed.tick.into(), f64::from(failed.cause == Cause::NonPhysical), place.x, place.y, place.z]
         };

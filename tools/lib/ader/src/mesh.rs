@@ -64,6 +64,11 @@ impl<'a> Mesh<'a> {
         self.volumes.len()
     }
 
+    #[inline]
+    pub fn node_count(&self, cell: usize) -> usize {
+        self.node_starts[cell + 1] - self.node_starts[cell]
+    }
+
     pub fn locate(&self, side: usize) -> SideInChunk {
         let chunk = self.chunks.partition_point(|cells| self.sides(cells).end <= side);
         SideInChunk { chunk: chunk as u32, side: (side - self.sides(&self.chunks[chunk]).start) as u32 }

@@ -14,8 +14,8 @@ pub const TOP_LEVEL: Level = 7;
 const BINS_PER_LEVEL: usize = 16;
 pub const BINS: usize = BINS_PER_LEVEL * (TOP_LEVEL as usize + 1);
 
-/// Cells at the border of a level do extra work, so more levels must promise this share of the cost or less.
-const WORTHWHILE: f64 = 0.9;
+/// A further level doubles the time between two looks at the flow, so it must save at least this share of the work.
+const LEAST_SAVING: f64 = 0.03;
 
 pub fn starts(level: Level, tick: u32) -> bool {
     tick.trailing_zeros() >= level.into()
@@ -50,8 +50,8 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The cheapest schedule per unit of time, given the work in each [`bin`]. A tick somewhat below the
-    /// `shortest` stable step often lets most cells climb a level.
+    /// The cheapest schedule per unit of time, given the work in each [`bin`], if the borders between levels
+    /// were free. A tick somewhat below the `shortest` stable step often lets most cells climb a level.
     pub fn cheapest(shortest: f64, work: &[f64; BINS], top_limit: Level) -> Self {
         let cost = |&(offset, top): &(usize, Level)| {
             let level = |bin: usize| ((bin + BINS_PER_LEVEL - offset) / BINS_PER_LEVEL).min(top.into());
@@ -60,13 +60,12 @@ impl Schedule {
             per_tick / (BINS_PER_LEVEL + offset) as f64
         };
         let global = (BINS_PER_LEVEL, 0);
-        let mut best = (global, cost(&global) * WORTHWHILE);
+        let mut best = (global, cost(&global));
         let occupied = work.iter().rposition(|&work| work > 0.0).unwrap_or(0);
         for top in 1..=top_limit.min((occupied / BINS_PER_LEVEL + 1) as Level) {
-            let margin = if best.0 == global { 1.0 } else { 0.97 };
             let choices = (1..=BINS_PER_LEVEL).map(|offset| ((offset, top), cost(&(offset, top))));
             let cheapest = choices.min_by(|a, b| a.1.total_cmp(&b.1));
-            best = cheapest.filter(|choice| choice.1 < margin * best.1).unwrap_or(best);
+            best = cheapest.filter(|choice| choice.1 < (1.0 - LEAST_SAVING) * best.1).unwrap_or(best);
         }
         let (offset, top) = best.0;
         Self { tick: shortest * ((BINS_PER_LEVEL + offset) as f64 / (2 * BINS_PER_LEVEL) as f64), top }

@@ -193,7 +193,7 @@ impl<'a, S: Simd> Kernel<'a, S> {
     fn enrol(&self, cells: impl Iterator<Item = usize>, members: &mut Vec<Member>) -> usize {
         members.clear();
         cells.fold(0, |start, cell| {
-            let end = start + self.mesh.node_starts[cell + 1] - self.mesh.node_starts[cell];
+            let end = start + self.mesh.node_count(cell);
             members.push(Member { cell, nodes: start..end });
             end
         })

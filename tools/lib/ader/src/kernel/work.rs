@@ -43,8 +43,6 @@ impl<S: Simd> Kernel<'_, S> {
             per_face / 2 + is_viscous * (face.lift_gradient.flops() + face.nodes.len() * VISCOUS_FLUX / 2);
         grid.tets[cell].len() * per_tet
             + grid.sides[cell].len() * per_side
-            + if self.is_taylor_galerkin { 1 } else { stages + 1 }
-                * 10
-                * self.mesh.ops.node_count(cell).pow(2)
+            + if self.is_taylor_galerkin { 1 } else { stages + 1 } * 10 * self.mesh.node_count(cell).pow(2)
     }
 }
