@@ -11,6 +11,7 @@ runs = $(call series,manufactured,merge,1 2,0.2 0.133 0.1) $(call series,manufac
     $(call series,manufactured,mu1e-3,1 2 3,0.2 0.133) \
     $(call series,viscous-shock,merge,1 2 3,0.04) \
     $(call series,couette,merge,1 2,0.4) \
+    $(call series,taylor-green,merge mach0.05,3,0.7) \
     $(call series,travelling-vortex,merge limiter,3,0.66) \
     $(call series,steady-vortex,long,2 3,1) \
     $(call series,riemann,$(call tubes,x y z),1 2,0.02) $(call series,riemann,$(call tubes,x),3,0.02) \
@@ -20,6 +21,7 @@ runs = $(call series,manufactured,merge,1 2,0.2 0.133 0.1) $(call series,manufac
 endif
 
 with.mu1e-3 = SET=define.mu=1e-3
+with.mach0.05 = STRATEGY=merge SET=define.p0=400
 with.limiter = STRATEGY=merge SET=scheme.limiter=true
 with.long = SET='define.centre_x=4.7 define.centre_y=5.2 time.end=10'
 $(foreach test,$(problems),$(foreach axis,x y z,$(eval with.toro$(test)-$(axis) = TEST=$(test) AXIS=$(axis))))
@@ -59,7 +61,7 @@ $(out)/taylor-green-3d.png: $(call each,end.state,taylor-green-3d/%)
 	@$(polyader) postprocess '$(<D)/energy.csv:label=polyader' -x t -y mean_kinetic_energy --y-label 'kinetic energy' \
 	    $(call if_reference,$(spectral),--reference '$(REFERENCE)/$(spectral):x=1:y=2:label=spectral 512³') -o $@
 
-report: $(call each,errors.json,manufactured/% viscous-shock/% couette/% travelling-vortex/% steady-vortex/%) \
+report: $(call each,errors.json,manufactured/% viscous-shock/% couette/% taylor-green/% travelling-vortex/% steady-vortex/%) \
     $(call plot,manufactured,manufactured/merge%) \
     $(call each,deviation.json,riemann/% sharp-explosion/% sedov/%) \
     $(call each,profile.png,$(foreach tube,$(call tubes,x),riemann/$(tube)_%) sharp-explosion/% sedov/%) \
