@@ -11,7 +11,7 @@ pub enum Error {
     Empty,
     #[error("is not a polyader file{}", .expected.map(|kind| format!("; check the order of the arguments. {}", kind.origin())).unwrap_or_default())]
     Foreign { expected: Option<Kind> },
-    #[error("is a {found} file, but a {expected} file is needed here; check the order of the arguments. {}", .expected.origin())]
+    #[error("is of kind {found}, but {expected} is needed here; check the order of the arguments. {}", .expected.origin())]
     WrongKind { expected: Kind, found: Kind },
     #[error("has {kind} format version {found}, but this polyader reads up to {}; upgrade polyader", .kind.version())]
     NewerVersion { kind: Kind, found: u32 },

@@ -63,7 +63,8 @@ fn a_wrong_kind_names_the_stage_that_makes_the_right_one() {
     for (expected, stage) in KINDS.into_iter().zip(["`cdt`", "`subgrid`", "`precompute`", "`init`"]) {
         for found in KINDS.into_iter().filter(|&found| found != expected) {
             let message = Reader::new(&newest(found)[..], None, Some(expected)).err().unwrap().to_string();
-            assert!(message.contains(&format!("is a {found} file")) && message.contains(stage), "{message}");
+            let kinds = format!("is of kind {found}, but {expected} is needed");
+            assert!(message.contains(&kinds) && message.contains(stage), "{message}");
         }
     }
 }
