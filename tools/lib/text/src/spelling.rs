@@ -8,7 +8,10 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         let is_abbreviation = word.len().min(candidate.len()) > 2
             && (word.starts_with(&candidate) || candidate.starts_with(&word));
         let distance = strsim::osa_distance(&word, &candidate);
-        (if is_abbreviation { distance.min(2) } else { distance }, distance)
+        // Naming one word of several, as `vortex` does of `steady-vortex`, counts as one slip.
+        let parts = candidate.split(['-', '_', ' ']).filter(|part| part.len() > 2);
+        let slips = parts.map(|part| strsim::osa_distance(&word, part) + 1);
+        (slips.chain(is_abbreviation.then_some(2)).fold(distance, usize::min), distance)
     })
 }
 
@@ -23,5 +26,12 @@ mod tests {
     fn finds_slips_and_abbreviations() {
         let keys = ["gamma", "viscosity", "prandtl"];
         assert_eq!(["gama", "visc", "PRANDLT"].map(|word| super::nearest(word, keys).unwrap()), keys);
+    }
+
+    #[test]
+    fn finds_a_name_by_one_of_its_words() {
+        let names = ["inlet", "side walls", "pulse", "steady-vortex"];
+        assert_eq!(super::nearest("wals", names), Some("side walls"));
+        assert_eq!(super::nearest("vortex", names), Some("steady-vortex"));
     }
 }
