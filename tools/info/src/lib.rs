@@ -23,7 +23,7 @@ use crate::report::Report;
 )]
 pub struct Args {
     /// The file to describe
-    #[arg(default_value = "-")]
+    #[arg(value_name = "FILE", default_value = "-")]
     input: Input,
     /// Print JSON in place of the table
     #[arg(long)]

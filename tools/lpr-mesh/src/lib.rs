@@ -21,7 +21,7 @@ use crate::tets::Tets;
 )]
 pub struct Args {
     /// The .cells file to read
-    #[arg(default_value = "-")]
+    #[arg(value_name = "CELLS", default_value = "-")]
     input: Input,
     /// The .cells file to write
     #[arg(short, long, default_value = "-", value_name = "FILE")]

@@ -7,9 +7,10 @@ use anyhow::{Context, Result};
 use clap::Command;
 use clap_complete::Shell;
 
-/// Print a script that completes commands and flags in a shell
+/// Print a script that completes the commands and flags of `polyader` in a shell
 #[derive(clap::Args)]
 #[command(
+    version,
     after_help = "Example:\n  polyader completions bash > ~/.local/share/bash-completion/completions/polyader"
 )]
 pub struct Completions {
@@ -26,9 +27,9 @@ impl Completions {
     }
 }
 
-/// Write the man pages: polyader.1, and polyader-STAGE.1 for each command
+/// Write the man pages: polyader.1, and polyader-COMMAND.1 for each command
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  polyader man ~/.local/share/man/man1")]
+#[command(version, after_help = "Example:\n  polyader man ~/.local/share/man/man1")]
 pub struct Man {
     /// The folder to write them to; it is made if need be
     #[arg(value_name = "DIR")]

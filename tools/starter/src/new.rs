@@ -27,7 +27,7 @@ impl Example {
 
 /// Start a case from an example, with a Makefile that runs every stage
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  polyader new travelling-vortex my-case && make -C my-case")]
+#[command(version, after_help = "Example:\n  polyader new travelling-vortex my-case && make -C my-case")]
 pub struct New {
     /// The example to copy [default: list them]
     example: Option<String>,
@@ -44,11 +44,10 @@ impl New {
             return cli::print(examples.iter().map(line).collect::<Vec<_>>().join("\n"));
         };
         let Some(example) = examples.iter().find(|example| example.name == name) else {
-            let names: Vec<_> = examples.iter().map(|example| example.name).collect();
-            let nearest = text::nearest(&name, names.iter().copied()).unwrap_or_default();
+            let nearest =
+                text::nearest(&name, examples.iter().map(|example| example.name)).unwrap_or_default();
             bail!(Usage(format!(
-                "there is no example `{name}`; the nearest is `{nearest}`, of {}",
-                names.join(", ")
+                "there is no example `{name}`; the nearest is `{nearest}`, and `polyader new` lists them all"
             )));
         };
         let folder = self.folder.unwrap_or(name.into());

@@ -28,7 +28,7 @@ use crate::periodic::Pair;
 )]
 pub struct Args {
     /// The .cells file to read
-    #[arg(default_value = "-")]
+    #[arg(value_name = "CELLS", default_value = "-")]
     input: Input,
     /// The .grid file to write
     #[arg(short, long, default_value = "-", value_name = "FILE")]
