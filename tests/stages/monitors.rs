@@ -150,6 +150,24 @@ fn a_continued_run_appends_and_other_runs_lose_nothing() {
 }
 
 #[test]
+fn a_backup_stays_unless_a_run_reproduces_it() {
+    let folder = prepared(&format!("{MASS}[snapshots]\nevery = 0.1"));
+    let backups_after = |line: &str| folder.run(&format!("{line}; find . -name '*~' | sort"));
+    let (short, long) = (format!("{SOLVE} --end 0.1"), format!("{SOLVE} --end 0.2"));
+    assert_eq!(backups_after(&format!("{short}; {short}")), "");
+    let onward = "solve case.toml m.ops t1.state -o t2.state --end 0.2";
+    assert_eq!(backups_after(&format!("{onward}; {onward}")), "");
+    assert_eq!(
+        backups_after(&format!("{long}; rm -rf *~; {short}; {long}")),
+        "./mass.csv.~2~\n./snapshots.~2~\n"
+    );
+
+    // An edit that keeps the length, and a file of the user's among the snapshots.
+    folder.run("rm -r *~; sed -i 1s/t/T/ mass.csv; touch snapshots/notes");
+    assert_eq!(backups_after(&long), "./mass.csv.~1~\n./snapshots.~1~\n");
+}
+
+#[test]
 fn mistakes_are_found_before_anything_is_written() {
     let folder = prepared("");
     let mistakes: [(&str, &[&str]); 7] = [

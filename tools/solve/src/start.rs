@@ -33,6 +33,10 @@ pub struct Lineage {
     history: Vec<Stage>,
 }
 
+pub fn is_checkpoint(notes: &Notes) -> bool {
+    notes.contains_key(ORIGIN)
+}
+
 impl Start {
     /// The state that the command names or, with `--resume`, a checkpoint on the way from there to `end`.
     pub fn choose(args: &Args, team: &dyn Team, part: &Part, case: &Case, end: f64) -> Result<Self> {
@@ -45,7 +49,7 @@ impl Start {
                 args.state
             ));
         }
-        let is_checkpoint = named.state.run.contains_key(ORIGIN);
+        let may_be_replaced = is_checkpoint(&named.state.run);
         // Steps land on the times of records, so those shape the flow too.
         let named = Self::new(named, Hash::of(&[case.hash().0, case.recording_hash().0].concat()));
         let time = named.clock.time;
@@ -56,7 +60,7 @@ impl Start {
         let path = checkpoint.path().expect("checked with the outputs");
         let [is_start, exists] = team.any([is_start, path.is_file()]);
         ensure!(
-            is_checkpoint || !is_start,
+            may_be_replaced || !is_start,
             "the checkpoint {checkpoint} is also an input and would be lost; choose another name"
         );
         if is_start || !exists {
@@ -100,7 +104,7 @@ impl Start {
     }
 
     fn continued_by(&self, saved: Saved, end: f64, args: &Args) -> Result<Self> {
-        ensure!(saved.state.run.contains_key(ORIGIN), "it is no checkpoint");
+        ensure!(is_checkpoint(&saved.state.run), "it is no checkpoint");
         let later = Self::new(saved, self.lineage.case);
         ensure!(later.is_resumed, "it is of another case than {} is now", args.case);
         ensure!(later.lineage.origin == self.lineage.origin, "its run did not start from {}", args.state);

@@ -13,7 +13,7 @@ use crate::notes::{Notes, integer, real};
 
 pub struct Log {
     name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     /// Only the leader opens it.
     file: Option<File>,
     length: u64,
@@ -44,7 +44,9 @@ impl Log {
         }
         if self.last_time(notes).is_some() {
             let path = self.path.display();
-            cli::warn(format_args!("{path} starts anew: the file is missing or changed, or the monitor is"));
+            cli::warn(format_args!(
+                "{path} starts anew: its earlier rows are missing or edited, or its monitor has changed"
+            ));
         }
         move_aside(&self.path)?;
         self.file = Some(

@@ -110,7 +110,11 @@ fn locate(points: &[Placed<Point>], team: &dyn Team, part: &Part) -> Result<Vec<
         spots.iter().map(|spot| spot.as_ref().map_or(f64::INFINITY, cell)).collect();
     team.least(&mut first_cells);
     if let Some((point, _)) = points.iter().zip(&first_cells).find(|(_, cell)| cell.is_infinite()) {
-        bail!("{}: the probe at {} is outside the mesh", point.place, geometry::place(point.value));
+        bail!(
+            "{}: the probe at {} is outside the mesh, whose bounds `polyader info` shows",
+            point.place,
+            geometry::place(point.value)
+        );
     }
     let found = spots.into_iter().enumerate().filter_map(|(index, spot)| Some((index, spot?)));
     Ok(found.filter(|(index, spot)| cell(spot) == first_cells[*index]).collect())

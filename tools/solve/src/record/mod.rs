@@ -18,7 +18,7 @@ use formats::State;
 
 use crate::Args;
 use crate::notes::Notes;
-use crate::start::Lineage;
+use crate::start::{Lineage, is_checkpoint};
 use crate::team::{Part, Team};
 use averages::Averages;
 use log::Log;
@@ -136,12 +136,19 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Notes how far the records have come, once they are safely on the disk.
+    /// Notes how far the records have come, once they are safely on the disk. For the final state, also
+    /// removes the backups that the run has reproduced.
     pub fn commit(&self, notes: &mut Notes) -> Result<()> {
         self.snapshots.iter().for_each(|snapshots| snapshots.note(notes));
         self.averages.iter().for_each(|averages| averages.note(notes));
         self.team.on_leader(|| {
-            self.monitors.iter().try_for_each(|monitor| monitor.log.commit(monitor.timetable.last, notes))
+            self.monitors.iter().try_for_each(|monitor| monitor.log.commit(monitor.timetable.last, notes))?;
+            if !is_checkpoint(notes) {
+                let files = self.monitors.iter().map(|monitor| &monitor.log.path);
+                let folder = self.snapshots.iter().map(|snapshots| &snapshots.folder);
+                files.chain(folder).for_each(|path| backups::remove_duplicates(path));
+            }
+            Ok(())
         })
     }
 

@@ -21,7 +21,7 @@ const LEDGER_NOTE: &str = "snapshots";
 
 pub struct Snapshots<'a> {
     pub timetable: Timetable<'a>,
-    folder: PathBuf,
+    pub folder: PathBuf,
     /// A short name for this run.
     run: String,
     /// The run that began the series, then the run and the time of each snapshot.
