@@ -107,6 +107,9 @@ fn pictures_show_what_was_asked() {
     folder.refuses("postprocess p.ops p.state --slice z=4 -o s.png", &["misses the mesh"]);
     folder.attempt("postprocess p.ops p.state -o s.png").code(2);
     folder.attempt("postprocess p.ops p.state --slice z -o s.csv").code(2);
+    folder.attempt("postprocess p.ops p.state --line 0,0,0,1,1,1 --reference runs.csv -o s.csv").code(2);
+    folder.refuses("postprocess runs.csv -o e.vtu", &["runs.csv", "to plot a table"]);
+    folder.refuses("postprocess p.ops -o e.vtu < /dev/null", &["no .state file is named after p.ops"]);
 }
 
 #[test]
@@ -120,6 +123,8 @@ fn a_gmsh_export_comes_back_whole() {
         assert_close(&[after["volume"].as_f64().unwrap()], &[2.0]);
     }
     folder.refuses("postprocess p.cells -o m.msh", &["`subgrid`"]);
+    folder.run("postprocess p.ops -o m.msh");
+    folder.attempt("postprocess p.ops p.state -o m.msh").code(2);
 }
 
 #[test]

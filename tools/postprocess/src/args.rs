@@ -29,7 +29,7 @@ pub struct Args {
     /// Where the result goes; its extension picks the format
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     pub(crate) output: Output,
-    /// The format, where no extension tells it [default: csv for samples, else vtu]
+    /// The format, where no extension tells it [default: png for a slice, csv for other selections, else vtu]
     #[arg(long, ignore_case = true)]
     pub(crate) format: Option<Format>,
     /// A quantity to add or to picture, such as mach or 'cp=(p - 1)/0.5'; for tables, a column. Repeatable
@@ -85,7 +85,7 @@ pub struct Selection {
     pub ambient_pressure: f64,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Pictures")]
 pub struct Appearance {
     /// The column or expression along the horizontal axis [default: the first column]

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use cli::{Input, Usage};
 use plot::{Chart, Picture, Role, Series, Style};
 
@@ -107,7 +107,7 @@ impl Source {
         let bytes = self.input.bytes()?;
         ensure!(
             !bytes.starts_with(b"POLYADER"),
-            Usage("a picture of a state needs --slice or --line".into())
+            Usage("a picture needs an .ops file and a state with --slice or --line, or else tables".into())
         );
         let stem = self.input.path().and_then(Path::file_stem).filter(|_| !is_alone).unwrap_or_default();
         let label = self.option("label").map_or(stem.to_string_lossy(), Into::into);
@@ -125,18 +125,14 @@ impl Source {
                     let name = if columns.len() > 1 { symbol(name) } else { "" };
                     let parts: Vec<_> =
                         [&*label, &group, name].into_iter().filter(|part| !part.is_empty()).collect();
-                    let style = style.unwrap_or(match role {
-                        _ if rows.len() > FEW_POINTS => Style::Line,
-                        Role::Result => Style::Both,
-                        _ => Style::Markers,
-                    });
+                    let style = style.unwrap_or(default_style(role, rows.len()));
                     let points = rows.iter().map(|&row| [xs[row], ys[row]]).collect();
                     series.push(Series { label: parts.join(", "), points, style, role });
                 }
             }
             Ok(Columns { x: Some(x_name), ys: columns.into_iter().map(|(name, _)| name).collect() })
         };
-        draw().map_err(|error| anyhow!("{}: {error:#}", self.input))
+        draw().with_context(|| self.input.to_string())
     }
 
     /// Its own choice of columns, else the chart's, else the first against the others.
@@ -161,6 +157,14 @@ impl Source {
     }
 }
 
+fn default_style(role: Role, points: usize) -> Style {
+    match role {
+        _ if points > FEW_POINTS => Style::Line,
+        Role::Result => Style::Both,
+        _ => Style::Markers,
+    }
+}
+
 /// A column by its name or number, or `[NAME=]EXPRESSION` of columns.
 fn named_column(table: &Table, choice: &str) -> Result<(String, Vec<f64>)> {
     let (name, body) = if table.find(choice).is_some() { (choice, choice) } else { split_name(choice) };
@@ -168,6 +172,9 @@ fn named_column(table: &Table, choice: &str) -> Result<(String, Vec<f64>)> {
         Some(column) => {
             Ok((if name == body { table.name(column) } else { name.into() }, table.numbers(column)?))
         }
-        None => Ok((name.into(), table.evaluate(body).context("pick a column with -x, -y, :x= or :y=")?)),
+        None => {
+            let failure = || format!("cannot plot `{body}` (-x, -y, :x= and :y= pick the columns)");
+            Ok((name.into(), table.evaluate(body).with_context(failure)?))
+        }
     }
 }

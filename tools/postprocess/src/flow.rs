@@ -33,9 +33,9 @@ pub fn of_state(ops: &Ops, state: &State, args: &Args, format: Format) -> Result
     let mut scope = case.as_ref().map_or_else(Scope::default, |case| case.scope.clone());
     scope.define("gamma", Expression::number(state.gas.gamma));
     let field = Field::of(ops, state).with_exact(exact);
-    let (flow, select) =
-        (Flow { field, has_exact: exact.is_some(), scope, wanted: &args.fields }, &args.select);
+    let flow = Flow { field, has_exact: exact.is_some(), scope, wanted: &args.fields };
 
+    let select = &args.select;
     Ok(match (&select.points, select.line, select.slice) {
         (Some(points), ..) => Product::Sheet(samples::at_points(&flow, points)?),
         (_, Some(ends), _) if format.is_picture() => Product::Picture(samples::plot_line(&flow, ends, args)?),

@@ -12,7 +12,7 @@ mod slice;
 mod table;
 mod wall;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use cli::{Input, Usage};
 use formats::{Cells, Grid, Kind, Ops, Stored};
 
@@ -43,14 +43,20 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn from_our_files(args: &Args, format: Format) -> Result<Product> {
-    let input = |index: usize| args.files.get(index).cloned().map_or(Input::STANDARD, Input::from);
-    let (first, second) = (input(0), input(1));
-    let reader = first.start(None)?;
-    let kind = reader.kind();
+    ensure!(
+        args.files.len() <= 2,
+        Usage("give one mesh, or one .ops file and one state; -o names the output, and --case a case".into())
+    );
+    let first = Input::from(args.files[0].clone());
+    let reader = first.start(None).map_err(|error| match error.downcast_ref() {
+        Some(formats::Error::Foreign { .. }) => anyhow!(
+            "{error:#}; to plot a table, name a .png or .svg output. `mesh-import` reads other programs' meshes"
+        ),
+        _ => error,
+    })?;
     let named = || first.to_string();
     let is_mesh_view = args.files.len() == 1 && !args.select.needs_state() && args.fields.is_empty();
-    match kind {
-        _ if args.files.len() > 2 => bail!(Usage("give one mesh, or one .ops file and one state".into())),
+    match reader.kind() {
         Kind::Cells if is_mesh_view => {
             mesh::of_cells(&*reader.read::<Cells>().with_context(named)?, args, format)
         }
@@ -58,12 +64,22 @@ fn from_our_files(args: &Args, format: Format) -> Result<Product> {
             mesh::of_grid(&*reader.read::<Grid>().with_context(named)?, args, format)
         }
         Kind::State => bail!("{first} is a .state file, which holds no mesh; name its .ops file before it"),
+        _ if format == Format::Msh => {
+            ensure!(
+                is_mesh_view,
+                Usage("a .msh file holds only a mesh; leave out the state and --field".into())
+            );
+            mesh::of_grid(&reader.read::<Ops>().with_context(named)?.grid, args, format)
+        }
         _ => {
             let ops: Stored<Ops> = reader.read().with_context(named)?;
-            if format == Format::Msh {
-                return mesh::of_grid(&ops.grid, args, format);
-            }
-            flow::of_state(&ops, &*second.read_state(&ops, &first)?, args, format)
+            let state = match args.files.get(1) {
+                Some(name) => Input::from(name.clone()).read_state(&ops, &first)?,
+                None => Input::STANDARD
+                    .read_state(&ops, &first)
+                    .with_context(|| format!("no .state file is named after {first}"))?,
+            };
+            flow::of_state(&ops, &state, args, format)
         }
     }
 }

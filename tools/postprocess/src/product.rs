@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use cli::Usage;
 
 use crate::Args;
+use crate::args::Appearance;
 use crate::gmsh::TetMesh;
 use crate::sheet::Sheet;
 
@@ -49,6 +50,10 @@ impl Format {
             let names: Vec<_> = suitable.iter().map(|format| format!(".{format:?}").to_lowercase()).collect();
             bail!(Usage(format!("{subject} is written as one of {}", names.join(" "))));
         };
+        ensure!(
+            format.is_picture() || args.picture == Appearance::default(),
+            Usage("the options for pictures need a .png or .svg output".into())
+        );
         Ok(format)
     }
 

@@ -98,6 +98,7 @@ fn by_patch(field: &Field, patches: &[usize]) -> Sheet {
 }
 
 fn add_vectors(sheet: &mut Sheet, prefix: &str, vectors: impl Iterator<Item = Vec3> + Clone) {
+    // Adding zero turns −0 into 0.
     let component = |axis: usize| vectors.clone().map(|vector| vector[axis] + 0.0).collect();
     sheet.add_reals((0..3).map(|axis| (format!("{prefix}{}", AXES[axis]), component(axis))));
 }

@@ -7,8 +7,8 @@ use vtkio::model::{self, Attribute, Attributes, DataSet, FieldArray, IOBuffer, V
 use crate::{Array, Mesh, Values};
 
 impl Mesh {
-    /// Writes a binary `.vtk` file of version 4.2, since vtkio gets the offsets of 5.1 wrong.
-    /// The time stands in its title.
+    /// Writes a binary `.vtk` file of version 4.2, which every release of VTK reads; vtkio gets the offsets of
+    /// 5.1 wrong. meshio's reader of 4.2 knows no Lagrange cells or polyhedra. The time stands in the title.
     pub fn write_legacy(self, stream: &mut dyn Write) -> io::Result<()> {
         let count = self.cells.count();
         let records = self.cells.records();

@@ -119,7 +119,7 @@ impl<'a> Table<'a> {
         let numbered = (0..self.width).map(|column| (format!("c{}", column + 1), column));
         let (names, columns): (Vec<_>, Vec<_>) = named.chain(numbered).unzip();
         let names: Vec<_> = names.iter().map(String::as_str).collect();
-        let program = Scope::default().compile(&names, &[Expression::parse(text, "the column")?])?;
+        let program = Scope::default().compile(&names, &[Expression::parse(text, "the expression")?])?;
         let read =
             |(name, column): (&&str, usize)| program.uses(name).then(|| self.numbers(column)).transpose();
         let values = names.iter().zip(columns).map(read).collect::<Result<Vec<_>>>()?;
