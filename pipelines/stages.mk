@@ -33,7 +33,7 @@ SLICE ?= z
 # What to start solve with, such as mpirun -n 4.
 LAUNCH ?=
 # Further flags go in CDT_FLAGS, MESH_IMPORT_FLAGS, LPR_MESH_FLAGS, SUBGRID_FLAGS, PRECOMPUTE_FLAGS,
-# INIT_FLAGS, SOLVE_FLAGS and POSTPROCESS_FLAGS.
+# INIT_FLAGS, SOLVE_FLAGS and, for the .vtu files of flows, POSTPROCESS_FLAGS.
 
 # In the source tree, the program that was built there; elsewhere, the installed one.
 built_polyader := $(wildcard $(dir $(lastword $(MAKEFILE_LIST)))../target/release/polyader)
@@ -44,6 +44,15 @@ $(error OUT must be a path without spaces, which make cannot handle; a relative 
 endif
 ifeq ($(strip $(SURFACE)$(BOX)$(VOLUME_MESH)),)
 $(error there is no mesh: set SURFACE, BOX or VOLUME_MESH before including stages.mk)
+endif
+
+# make takes any variable on its command line, so a misspelt one would give the old result under a new name.
+ifeq ($(MAKELEVEL),0)
+given := $(foreach name,$(.VARIABLES),$(if $(filter command,$(origin $(name))),$(name)))
+use_of_name = [({]$1[:)}]
+is_used = $(shell grep -lsE '$(use_of_name)' $(MAKEFILE_LIST))
+$(foreach name,$(filter-out RAYON_NUM_THREADS,$(given)),\
+    $(if $(call is_used,$(name)),,$(warning warning: no rule uses $(name); is it misspelt?)))
 endif
 
 # Text as one word of the shell, and a list of files as one word each.
@@ -75,7 +84,7 @@ picture_command = postprocess $(call option,--slice,$(SLICE))
 .PHONY: all mesh errors clean
 .DELETE_ON_ERROR:
 
-has_exact := $(shell grep -ls '^[[:space:]]*\[exact\]' $(call files,$(CASE)))
+has_exact := $(shell grep -ils '^[[:space:]]*\[exact\]' $(call files,$(CASE)))
 all: $(OUT)/end.vtu $(if $(has_exact),errors)
 	@echo 'The flow is in' $(call quote,$(abspath $<))
 
@@ -87,23 +96,29 @@ errors: $(OUT)/errors.txt
 
 $(OUT)/source.cells: $(SURFACE) $(VOLUME_MESH) $(OUT)/.source_command
 	$(polyader) $(strip $(source_command)) -o $@
+	$(remember)
 
 $(OUT)/mesh.cells: $(OUT)/source.cells $(OUT)/.cells_command
 	$(polyader) $(strip $(cells_command)) $< -o $@
+	$(remember)
 
 $(OUT)/mesh.grid: $(cells) $(OUT)/.grid_command $(OUT)/.cells_command
 	$(polyader) $(strip $(grid_command)) $< -o $@
+	$(remember)
 
 $(ops): $(OUT)/mesh.grid $(OUT)/.ops_command
 	$(polyader) $(strip $(ops_command)) $< -o $@
+	$(remember)
 
 $(OUT)/start.state: $(ops) $(case_file) $(OUT)/.start_command
 	$(polyader) $(strip $(start_command)) $< -o $@
+	$(remember)
 
 # A run that was stopped goes on from its checkpoint.
 $(OUT)/end.state: $(OUT)/start.state $(OUT)/.end_command
 	$(strip $(LAUNCH) $(polyader) $(end_command)) $(ops) $< -o $@ --report $(OUT)/report.json \
 	    --checkpoint $(OUT)/checkpoint.state --checkpoint-every 60 --resume
+	$(remember)
 
 $(OUT)/report.json: $(OUT)/end.state ;
 
@@ -115,29 +130,38 @@ $(OUT)/errors.json: $(OUT)/end.state
 
 $(OUT)/%.vtu: $(OUT)/%.state $(OUT)/.view_command
 	$(polyader) $(strip $(view_command)) $(ops) $< -o $@
+	$(remember)
 
 $(OUT)/cells.vtu: $(cells) $(OUT)/.cells_command
 	$(polyader) postprocess $< -o $@
+	$(remember)
 
 $(OUT)/%.png: $(OUT)/end.state $(OUT)/.picture_command
 	$(polyader) $(picture_command) $(ops) $< --case $(case) --field $* -o $@
+	$(remember)
 
 # OUT may hold the user's own files too, so only the names made above are removed.
 products = source.cells mesh.cells mesh.grid mesh.ops start.state checkpoint.state end.state \
-    start.vtu end.vtu cells.vtu report.json errors.txt errors.json $(addprefix .,$(commands))
+    start.vtu checkpoint.vtu end.vtu cells.vtu report.json errors.txt errors.json $(addprefix .,$(commands))
 clean:
 	rm -f $(addprefix $(OUT)/,$(products))
 
 # Each command is recorded in a hidden file, which is out of date when the command has changed.
 commands = $(addsuffix _command,source cells grid ops case start end view picture)
-define record
+define watch
 ifneq ($$(strip $$($1)),$$(shell cat $(OUT)/.$1 2>/dev/null))
 .PHONY: $(OUT)/.$1
 endif
 $(OUT)/.$1:
-	@mkdir -p $(OUT) && printf '%s\n' $$(call quote,$$(strip $$($1))) > $$@
+	@mkdir -p $(OUT)
 endef
-$(foreach command,$(commands),$(eval $(call record,$(command))))
+$(foreach command,$(commands),$(eval $(call watch,$(command))))
+
+# A recipe ends by recording its commands, so a mistyped flag does not outdate what was made before it.
+# A changed record gets the target's time, which outdates only the other files that were made with the old one.
+remember = @$(foreach command,$(filter $(commands),$(patsubst .%,%,$(^F))),\
+    $(call record,$(OUT)/.$(command),$(call quote,$(strip $($(command))))) &&) true
+record = { [ "$$(cat $1 2>/dev/null)" = $2 ] || { printf '%s\n' $2 > $1 && touch -r $@ $1; }; }
 
 ifneq ($(SET),)
 ifeq ($(abspath $(case_file)),$(abspath $(CASE)))
@@ -170,4 +194,5 @@ $(OUT)/case.toml: export program = $(apply_settings)
 $(OUT)/case.toml: export settings = $(SET)
 $(OUT)/case.toml: $(CASE) $(OUT)/.case_command
 	@awk "$$program" $(call files,$(CASE)) > $@.partial && mv $@.partial $@
+	$(remember)
 endif

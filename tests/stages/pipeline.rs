@@ -41,6 +41,29 @@ fn make_reruns_what_a_change_affects_and_no_more() {
 }
 
 #[test]
+fn a_mistake_on_the_command_line_is_reported_and_outdates_nothing() {
+    let folder = small_vortex();
+    folder.run("make");
+    for mistake in ["SIZE=0,5", "STRATEGY=merged", "DEGREE=7", "SET=time.ned=1", "SOLVE_FLAGS=--edn"] {
+        folder.attempt(&format!("make {mistake}")).failure();
+        assert_eq!(stages(&folder, ""), "", "after {mistake}");
+    }
+    let said = folder.run("MAKELEVEL=0 MAKEFLAGS= make DEGRE=3 SIZE=4 2>&1");
+    assert!(said.contains("no rule uses DEGRE") && !said.contains("SIZE"), "{said}");
+}
+
+#[test]
+fn views_that_share_their_flags_are_each_made_again_once() {
+    let folder = small_vortex();
+    folder.run("make out/start.vtu out/end.vtu");
+    for (targets, expected) in
+        [("out/start.vtu", "postprocess"), ("out/end.vtu", "postprocess"), ("out/start.vtu out/end.vtu", "")]
+    {
+        assert_eq!(stages(&folder, &format!("POSTPROCESS_FLAGS='-y entropy' {targets}")), expected);
+    }
+}
+
+#[test]
 fn an_interrupted_run_is_not_taken_for_finished_and_goes_on() {
     let folder = small_vortex();
     let monitor = "[monitor.centre]\ntype = 'probes'\npoints = [[5, 5, 5]]\nevery = 1";
