@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use case::{Case, CellSizes, Expression};
-use clap::Parser;
+use clap::{Parser, value_parser};
 use cli::Input;
 use field::Field;
 use formats::Ops;
@@ -19,10 +19,12 @@ enum Command {
     Radial {
         case: Input,
         ops: Input,
-        #[arg(long)]
+        /// How far from the origin the solution reaches
+        #[arg(long, value_parser = cli::positive)]
         radius: f64,
-        #[arg(long, default_value_t = 3000)]
-        cells: usize,
+        /// The number of finite volumes
+        #[arg(long, default_value_t = 3000, value_parser = value_parser!(u32).range(2..))]
+        cells: u32,
     },
     /// The mean error of a state against a profile, over the part of the mesh that the profile covers, as JSON
     Deviation {
@@ -35,19 +37,15 @@ enum Command {
     },
     /// A sphere about the origin, as STL
     Sphere {
-        #[arg(long, default_value_t = 1.0)]
+        #[arg(long, default_value_t = 1.0, value_parser = cli::positive)]
         radius: f64,
         /// Edges along a quarter of the equator
-        #[arg(long)]
-        edges: usize,
+        #[arg(long, value_parser = value_parser!(u16).range(1..=1000))]
+        edges: u16,
         /// Write the space between the sphere and this box. A side at 0 cuts the sphere
-        #[arg(
-            long = "box",
-            value_name = "X0,Y0,Z0,X1,Y1,Z1",
-            value_delimiter = ',',
-            allow_hyphen_values = true
-        )]
-        bounds: Option<Vec<f64>>,
+        #[arg(long = "box", value_name = "X0,Y0,Z0,X1,Y1,Z1")]
+        #[arg(value_parser = cli::numbers::<6>, allow_hyphen_values = true)]
+        bounds: Option<[f64; 6]>,
     },
     /// The results in the folder of a study, as Markdown
     Report {
@@ -70,9 +68,8 @@ fn run(command: Command) -> Result<String> {
             Profile::sampled(1.0, 10_000, |x| riemann.at((x - 0.5) / end)).to_string()
         }
         Command::Radial { case, ops, radius, cells } => {
-            ensure!(radius > 0.0 && cells > 1, "--radius must be positive, and --cells at least 2");
             let (gamma, end, start) = problem(&case, &ops)?;
-            radial::solve(gamma, radius, cells, end, |r| start([r, 0.0, 0.0]))?.to_string()
+            radial::solve(gamma, radius, cells as usize, end, |r| start([r, 0.0, 0.0]))?.to_string()
         }
         Command::Deviation { ops: ops_input, state, profile, along } => {
             let ops = ops_input.read::<Ops>()?;
@@ -81,7 +78,7 @@ fn run(command: Command) -> Result<String> {
             let [rho, p] = Profile::read(&profile)?.mean_errors(&Field::of(&ops, &state), along)?;
             serde_json::json!({ "rho": rho, "p": p }).to_string()
         }
-        Command::Sphere { radius, edges, bounds } => sphere::stl(radius, edges, bounds.as_deref())?,
+        Command::Sphere { radius, edges, bounds } => sphere::stl(radius, edges.into(), bounds)?,
         Command::Report { folder, spectral } => report::markdown(&folder, spectral.as_deref())?,
     })
 }

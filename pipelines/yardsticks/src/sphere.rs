@@ -13,15 +13,11 @@ type Solids = BTreeMap<&'static str, Vec<[Point; 3]>>;
 const SIDES: [[&str; 2]; 3] = [["xmin", "xmax"], ["ymin", "ymax"], ["zmin", "zmax"]];
 
 /// `bounds` are the box's lower and upper corner. A side at 0 is a plane of symmetry through the sphere.
-pub fn stl(radius: f64, edges: usize, bounds: Option<&[f64]>) -> Result<String> {
-    ensure!(radius > 0.0 && (1..=1000).contains(&edges), "give a positive radius, and 1 to 1000 edges");
+pub fn stl(radius: f64, edges: usize, bounds: Option<[f64; 6]>) -> Result<String> {
     if let Some(bounds) = bounds {
         let clears = |bound: f64| bound == 0.0 || bound > radius;
         let holds = |axis: usize| clears(-bounds[axis]) && clears(bounds[axis + 3]);
-        ensure!(
-            bounds.len() == 6 && (0..3).all(holds),
-            "each of the box's six sides must clear the sphere or be at 0"
-        );
+        ensure!((0..3).all(holds), "each of the box's six sides must clear the sphere or be at 0");
     }
     let mut solids = Solids::new();
     for octant in 0..8 {
@@ -49,6 +45,10 @@ pub fn stl(radius: f64, edges: usize, bounds: Option<&[f64]>) -> Result<String> 
             solids.entry(name).or_default().extend(triangles.into_iter().map(place));
         }
     }
+    ascii(solids)
+}
+
+fn ascii(solids: Solids) -> Result<String> {
     let mut stl = String::new();
     for (name, triangles) in solids {
         writeln!(stl, "solid {name}")?;

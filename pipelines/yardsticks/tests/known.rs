@@ -77,10 +77,10 @@ fn a_blast_wave_has_sedovs_radius() {
 #[test]
 fn spheres_and_cut_domains_are_closed_and_wound_outward() {
     let ball = 4.0 / 3.0 * PI;
-    let domains: [(Option<&[f64]>, f64); 3] = [
+    let domains: [(Option<[f64; 6]>, f64); 3] = [
         (None, ball),
-        (Some(&[-2.0, 0.0, 0.0, 3.0, 2.0, 2.0]), 20.0 - ball / 4.0),
-        (Some(&[-2.0, -2.0, 0.0, 0.0, 2.0, 2.0]), 16.0 - ball / 4.0),
+        (Some([-2.0, 0.0, 0.0, 3.0, 2.0, 2.0]), 20.0 - ball / 4.0),
+        (Some([-2.0, -2.0, 0.0, 0.0, 2.0, 2.0]), 16.0 - ball / 4.0),
     ];
     for (bounds, volume) in domains {
         let stl = sphere::stl(1.0, 24, bounds).unwrap();

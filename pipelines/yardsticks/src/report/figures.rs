@@ -9,6 +9,13 @@ use super::{Run, Table};
 use crate::table::{interpolate, read};
 
 const GAMMA: f64 = 1.4;
+/// Columns of a line cut.
+const DISTANCE: usize = 0;
+const DENSITY: usize = 4;
+/// Columns of monitors.
+const TIME: usize = 0;
+const ENERGY: usize = 1;
+const FORCE_X: usize = 2;
 
 pub fn table(runs: &[Run], spectral: Option<&Path>) -> Result<Table> {
     let mut rows = Vec::new();
@@ -54,14 +61,14 @@ fn limiter_loss(run: &Run, runs: &[Run]) -> Result<Option<Figure>> {
 
 /// How far along the run's line, which starts in undisturbed gas of unit density, the density first reaches `level`.
 fn distance_to_shock(run: &Run, level: f64) -> Result<f64> {
-    let line = read(&run.path("line.csv"), [4, 0])?;
+    let line = read(&run.path("line.csv"), [DENSITY, DISTANCE])?;
     let crossing = line.windows(2).find(|pair| pair[0][0] < level && level <= pair[1][0]);
     Ok(interpolate(crossing.context("the line crosses no shock")?, level)[1])
 }
 
 /// The line runs down the diagonal from (0.2, 0.2, 0.2).
 fn blast_radius(run: &Run) -> Result<Figure> {
-    let peak = read(&run.path("line.csv"), [4])?.into_iter().flatten().fold(0.0, f64::max);
+    let peak = read(&run.path("line.csv"), [DENSITY])?.into_iter().flatten().fold(0.0, f64::max);
     let ours = 0.2 * 3f64.sqrt() - distance_to_shock(run, 0.5 * (1.0 + peak))?;
     Ok(Figure { name: "Sedov: radius of the shock".into(), ours, known: 1.033 * 0.01f64.powf(0.4) })
 }
@@ -77,7 +84,7 @@ fn stand_off(run: &Run) -> Result<Figure> {
 
 /// The mean over the last unit of time, which evens out the sound that is left. The force is on a quarter.
 fn drag(run: &Run) -> Result<Figure> {
-    let forces = read(&run.path("forces.csv"), [0, 2])?;
+    let forces = read(&run.path("forces.csv"), [TIME, FORCE_X])?;
     let end = forces[forces.len() - 1][0];
     let late: Vec<_> = forces.iter().filter(|[t, _]| *t > end - 1.0).map(|[_, force]| force).collect();
     let force = 4.0 * late.iter().copied().sum::<f64>() / late.len() as f64;
@@ -88,7 +95,7 @@ fn drag(run: &Run) -> Result<Figure> {
 
 fn worst_energy(run: &Run, spectral: &Path) -> Result<Figure> {
     let spectral = read(spectral, [0, 1])?;
-    let early = read(&run.path("energy.csv"), [0, 1])?.into_iter().filter(|[t, _]| *t < 5.0 + 1e-9);
+    let early = read(&run.path("energy.csv"), [TIME, ENERGY])?.into_iter().filter(|[t, _]| *t < 5.0 + 1e-9);
     let figures = early.map(|[t, ours]| Figure {
         name: format!("Taylor-Green: kinetic energy where it is worst up to t = 5, at t = {t:.1}"),
         ours,
