@@ -51,9 +51,8 @@ pub fn against(cause: Cause, case: &Case) -> String {
     }
 }
 
-pub fn interrupted(time: f64, checkpoint: &Output) -> Error {
+pub fn interrupted(time: f64, checkpoint: &Output, resumes: bool) -> Error {
     let time = text::short(time, 6);
-    anyhow!(
-        "interrupted at t = {time}; the run is saved in {checkpoint}, and the same command with --resume continues it"
-    )
+    let command = if resumes { "the same command" } else { "the same command with --resume" };
+    anyhow!("interrupted at t = {time}; the run is saved in {checkpoint}, and {command} continues it")
 }

@@ -122,7 +122,7 @@ impl Run<'_> {
                     last_checkpoint = Instant::now();
                 }
                 if is_stopped {
-                    return Err(advice::interrupted(now, checkpoint));
+                    return Err(advice::interrupted(now, checkpoint, self.args.resume));
                 }
             }
             if let Some(progress) = &progress {
