@@ -30,7 +30,8 @@ pub struct Sizing {
 impl Domain {
     pub fn mesh_bare(&self, keep_surface: bool) -> Result<Volume> {
         let corners: Vec<Vec3> = self.block.iter().flat_map(Block::corners).collect();
-        self.fill(&corners, Vec::new(), keep_surface, Wrapping::AsNeeded)
+        let kept_sides = keep_surface.then(|| vec![true; 3 * self.surface.triangles.len()]);
+        self.fill(&corners, Vec::new(), kept_sides.as_deref(), Wrapping::AsNeeded)
     }
 
     /// Also returns how far remeshing moved the surface.
@@ -53,8 +54,9 @@ impl Domain {
 
         let is_rounding = remeshed.largest_move < 1e-12 * self.surface.bounds().diagonal();
         let domain = Self { surface: remeshed.surface, ..self };
+        let kept_sides = keep_surface.then_some(&remeshed.held_sides[..]);
         let volume =
-            domain.fill(&points, [remeshed.sizes, sizes].concat(), keep_surface, Wrapping::AsNeeded)?;
+            domain.fill(&points, [remeshed.sizes, sizes].concat(), kept_sides, Wrapping::AsNeeded)?;
         Ok((volume, if is_rounding { 0.0 } else { remeshed.largest_move }))
     }
 
@@ -87,11 +89,11 @@ impl Domain {
         &self,
         extra: &[Vec3],
         mut sizes: Vec<f64>,
-        keep_surface: bool,
+        kept_sides: Option<&[bool]>,
         wrapping: Wrapping,
     ) -> Result<Volume> {
         let (mut volume, steiners) =
-            tetrahedralize(&self.surface, extra, self.block.as_ref(), keep_surface, wrapping)?;
+            tetrahedralize(&self.surface, extra, self.block.as_ref(), kept_sides, wrapping)?;
         let is_on_block = |&point: &Vec3| self.block.is_some_and(|block| block.depth(point) == 0.0);
         let mut roles = vec![Role::OnSurface; self.surface.points.len()];
         roles.extend(extra.iter().map(|point| if is_on_block(point) { Role::OnBlock } else { Role::Inner }));
@@ -105,7 +107,7 @@ impl Domain {
             }
         }
         roles.extend(steiners.iter().map(|steiner| Role::OnSegment(steiner.ends)));
-        Improver::new(&mut volume.mesh, &mut volume.points, roles, sizes, keep_surface).run();
+        Improver::new(&mut volume.mesh, &mut volume.points, roles, sizes, kept_sides.is_some()).run();
         Ok(volume)
     }
 }

@@ -114,7 +114,7 @@ fn check_bare(surface: Surface, volume: f64) -> Volume {
     let domain = Domain { surface, block: None };
     check(&domain.mesh_bare(true).unwrap(), volume, domain.surface.area(), 1e-7);
     let [usual, wrapped] = [Wrapping::AsNeeded, Wrapping::Always].map(|wrapping| {
-        let mesh = domain.fill(&[], Vec::new(), false, wrapping).unwrap();
+        let mesh = domain.fill(&[], Vec::new(), None, wrapping).unwrap();
         check(&mesh, volume, domain.surface.area(), 1e-7);
         mesh
     });
@@ -122,9 +122,12 @@ fn check_bare(surface: Surface, volume: f64) -> Volume {
     usual
 }
 
+fn sizing(size: &str, lattice: Lattice) -> Sizing {
+    Sizing { size: Size::parse(size).unwrap(), lattice, keep_surface: false, memory: <_>::default() }
+}
+
 fn sized(surface: Surface, block: Option<&str>, size: &str, lattice: Lattice) -> Volume {
-    let sizing =
-        Sizing { size: Size::parse(size).unwrap(), lattice, keep_surface: false, memory: <_>::default() };
+    let sizing = sizing(size, lattice);
     Domain { surface, block: block.map(|block| block.parse().unwrap()) }.mesh(&sizing).unwrap().0
 }
 
@@ -252,5 +255,26 @@ fn cells_follow_a_size_that_varies_a_hundredfold() {
         // A BCC tetrahedron has 0.445.
         let ratio = tet.insphere_diameter() / size(tet.centroid());
         assert!((0.12..0.8).contains(&ratio), "{ratio} at {}", tet.centroid());
+    }
+}
+
+/// Each cap of the plate is a fan of needles of all lengths. Split one by one, every edge of a fan would get a
+/// Steiner point abreast of each point on the others.
+#[test]
+fn a_kept_fan_of_needles_needs_few_cells_and_keeps_its_edges() {
+    const NEEDLES: u32 = 40;
+    let outline = |z: f64| {
+        let shares = (0..=NEEDLES).map(|k| f64::from(k) / f64::from(NEEDLES));
+        let far_ends = shares.map(|share| Vec3::new(60.0 - 4.0 * share * share, 3.0 * share, z));
+        std::iter::once(Vec3::new(0.0, 0.0, z)).chain(far_ends).collect()
+    };
+    let plate = tube(&[outline(0.0), outline(2.0)]);
+    let sizing = Sizing { keep_surface: true, ..sizing("4", Lattice::Bcc) };
+    let (volume, _) = Domain { surface: plate.clone(), block: None }.mesh(&sizing).unwrap();
+    check(&volume, enclosed(&plate), plate.area(), 1e-9);
+    assert!(volume.mesh.count() < 200 * NEEDLES as usize, "{} cells", volume.mesh.count());
+    for (_, Triangle(corners)) in boundary(&volume) {
+        let holds = |given: Triangle| corners.iter().all(|&at| (given.nearest_point(at) - at).norm() < 1e-9);
+        assert!(plate.shapes().any(holds));
     }
 }

@@ -7,18 +7,29 @@ use num_bigint::BigInt;
 
 use super::number::power;
 
-/// The exact sign of [`power`]. `scale` is a power of two that keeps every coordinate below 2⁶¹.
+/// The sign of [`power`] if doubles can tell it, for points that may be off by `error` along each axis.
 #[inline]
-pub fn power_sign(points: &[Vec3; 5], scale: f64) -> Ordering {
+pub fn estimated_power_sign(points: &[Vec3; 5], error: Option<Vec3>) -> Option<Ordering> {
+    // The polynomial has 24 terms of at most `largest_term`, each rounded 20 times at most.
+    const TERMS: f64 = 24.0;
+    const ROUNDING: f64 = 6e-14;
+    let largest_term = |reach: Vec3| reach.norm_squared() * reach.product();
     let [a, b, c, d, e] = *points;
     let estimate: f64 = power(&[a.into(), b.into(), c.into(), d.into(), e.into()]);
     let greater = |a: f64, b: f64| if a.abs() > b.abs() { a.abs() } else { b.abs() };
     let reach = (a - e).zip_map(&(b - e), greater).zip_map(&(c - e).zip_map(&(d - e), greater), greater);
-    // The polynomial has 24 terms of at most |reach|² × reach.x × reach.y × reach.z, each rounded 20 times at most.
-    if estimate.abs() > 6e-14 * reach.norm_squared() * reach.product() {
-        return estimate.total_cmp(&0.0);
-    }
-    on_lattice(points, scale).unwrap_or_else(|| {
+    let bound = error.map_or(ROUNDING * largest_term(reach), |error| {
+        // A difference is off by two errors. The third, and the second `ROUNDING`, cover this bound's own rounding.
+        let widened = largest_term(reach + 3.0 * error);
+        2.0 * ROUNDING * widened + TERMS * (widened - largest_term(reach))
+    });
+    (estimate.abs() > bound).then(|| estimate.total_cmp(&0.0))
+}
+
+/// The exact sign of [`power`]. `scale` is a power of two that keeps every coordinate below 2⁶¹.
+#[inline]
+pub fn power_sign(points: &[Vec3; 5], scale: f64) -> Ordering {
+    estimated_power_sign(points, None).or_else(|| on_lattice(points, scale)).unwrap_or_else(|| {
         let [a, b, c, d, e] = points.map(|point| robust::Coord3D { x: point.x, y: point.y, z: point.z });
         robust::insphere(a, b, c, d, e).partial_cmp(&0.0).unwrap_or(Ordering::Equal)
     })
@@ -86,6 +97,18 @@ mod tests {
             let points = indices.map(|index| Vec3::from_fn(|k, _| shift + steps[k] * f64::from(index[k])));
             let exact = power(&points.map(|point| [point.x, point.y, point.z].map(Dyadic::from))).sign();
             prop_assert_eq!(power_sign(&points, 2f64.powi(58)), exact);
+        }
+
+        #[test]
+        fn an_estimate_holds_for_all_points_within_the_error(
+            indices in prop::array::uniform5(prop::array::uniform3(-2..2i8)),
+            moves in prop::array::uniform5(prop::array::uniform3(-1.0..1.0)),
+            digits in -12..0,
+        ) {
+            let (points, error) = (indices.map(|index| Vec3::from(index.map(f64::from))), 10f64.powi(digits));
+            let moved = std::array::from_fn(|k| points[k] + error * Vec3::from(moves[k]));
+            let estimate = estimated_power_sign(&moved, Some(Vec3::repeat(error)));
+            prop_assert!(estimate.is_none_or(|sign| sign == power_sign(&points, 2f64.powi(58))));
         }
     }
 }

@@ -34,17 +34,17 @@ const DEFECT: &str = "this is a fault in cdt, please report it";
 ///
 /// The vertices are the surface's points, then `extra`, then any others; the Steiner points come last, and are
 /// returned too. `extra` must stay off the surface, and must hold the block's corners. The sides of the block are
-/// the hull of the mesh: two get the same triangles if they have the same points in the same order. With
-/// `keep_edges`, edges between coplanar triangles are recovered like any other.
+/// the hull of the mesh: two get the same triangles if they have the same points in the same order. An edge
+/// between coplanar triangles is only recovered if it is among the `kept_sides`.
 pub fn tetrahedralize(
     surface: &Surface,
     extra: &[Vec3],
     block: Option<&Block>,
-    keep_edges: bool,
+    kept_sides: Option<&[bool]>,
     wrapping: Wrapping,
 ) -> Result<(Volume, Vec<Steiner>)> {
     let mut delaunay = triangulate([&surface.points, extra].concat(), block);
-    let facets = polygons::facets(surface, !keep_edges);
+    let facets = polygons::facets(surface, kept_sides);
     let splits = segments::recover(&mut delaunay, &facets)?;
     let Delaunay { mut mesh, points, .. } = delaunay;
 

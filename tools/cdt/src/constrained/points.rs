@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use geometry::{Vec3, orientation};
 
-use super::doubles::power_sign;
+use super::doubles::{estimated_power_sign, power_sign};
 use super::number::{Ball, Dyadic, Number, power, volume};
 use crate::mesh::VertexId;
 
@@ -118,8 +118,11 @@ impl Points {
     }
 
     fn power_implicit(&self, all: [VertexId; 5]) -> Ordering {
-        let quick = power(&all.map(|vertex| self.enclosure(vertex))).sign();
-        quick.unwrap_or_else(|| power(&all.map(|vertex| self.exact(vertex))).sign())
+        let errors =
+            all.iter().filter_map(|&vertex| self.steiner(vertex)).map(|point| Vec3::from(point.error));
+        estimated_power_sign(&all.map(|vertex| self.at(vertex)), errors.reduce(|a, b| a.sup(&b)))
+            .or_else(|| power(&all.map(|vertex| self.enclosure(vertex))).sign())
+            .unwrap_or_else(|| power(&all.map(|vertex| self.exact(vertex))).sign())
     }
 
     /// Lifting a corner swells the sphere on that corner's side of the opposite face; lifting `vertex` takes it out.

@@ -14,10 +14,10 @@ pub struct Facet {
     pub tag: u32,
 }
 
-/// With `merge`, exactly coplanar neighbours of one patch become one facet. The edges between them, long and
-/// crowded in CAD exports, then need no Steiner points.
-pub fn facets(surface: &Surface, merge: bool) -> Vec<Facet> {
-    let twins = twin_sides(&surface.triangles);
+/// Exactly coplanar neighbours of one patch become one facet, unless the side between them is kept. The edges
+/// that this drops, long and crowded in CAD exports, then need no Steiner points.
+pub fn facets(surface: &Surface, kept_sides: Option<&[bool]>) -> Vec<Facet> {
+    let twins = surface.twin_sides();
     let at = |vertex: VertexId| surface.points[vertex as usize];
     let mut is_taken = vec![false; surface.triangles.len()];
     let mut facets = Vec::new();
@@ -32,9 +32,9 @@ pub fn facets(surface: &Surface, merge: bool) -> Vec<Facet> {
                 let [p, q, r] = rotated(surface.triangles[index], side);
                 let twin = twins[3 * index + side] as usize;
                 let [twin_start, _, s] = rotated(surface.triangles[twin / 3], twin % 3);
-                if !(merge
-                    && surface.tags[twin / 3] == tag
-                    && orientation(at(p), at(q), at(r), at(s)).is_eq())
+                if kept_sides.is_some_and(|kept| kept[twin])
+                    || surface.tags[twin / 3] != tag
+                    || orientation(at(p), at(q), at(r), at(s)).is_ne()
                 {
                     rim.push(if is_reversed { [q, p] } else { [p, q] });
                 } else if !std::mem::replace(&mut is_taken[twin / 3], true) {
@@ -49,17 +49,4 @@ pub fn facets(surface: &Surface, merge: bool) -> Vec<Facet> {
 
 fn rotated(triangle: [VertexId; 3], start: usize) -> [VertexId; 3] {
     [0, 1, 2].map(|k| triangle[(start + k) % 3])
-}
-
-/// For side k of triangle t, numbered 3 t + k, the other side along the same edge.
-fn twin_sides(triangles: &[[VertexId; 3]]) -> Vec<u32> {
-    let sides = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut sides: Vec<(u64, u32)> =
-        sides.map(|[a, b]| u64::from(a.min(b)) << 32 | u64::from(a.max(b))).zip(0..).collect();
-    sides.sort_unstable();
-    let mut twins = vec![0; sides.len()];
-    for &[(_, one), (_, other)] in sides.as_chunks().0 {
-        (twins[one as usize], twins[other as usize]) = (other, one);
-    }
-    twins
 }

@@ -4,7 +4,8 @@ mod flips;
 mod vertices;
 
 use cli::Progress;
-use geometry::{Tet, Vec3, orientation};
+use geometry::{Tet, Triangle, Vec3, orientation};
+use surface::incircle_diameter;
 
 use crate::mesh::{Beyond, Mesh, TetId, VertexId, face_of};
 
@@ -17,6 +18,11 @@ const GOOD: f64 = 0.7;
 const POOR: f64 = 0.6;
 /// Below this a tetrahedron is flat for all purposes, and even a surface that is to be kept may be flipped.
 const FLAT: f64 = 1e-10;
+
+/// A lattice gives a vertex 24 tetrahedra. One that faces a finely divided surface can have thousands.
+const CROWDED_STAR: usize = 128;
+/// A tetrahedron is as good as a kept surface allows once its insphere times this exceeds an incircle there.
+const INCIRCLE_PER_INSPHERE: f64 = 1.3;
 
 /// What a vertex may do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +50,10 @@ pub struct Improver<'a> {
     touched: Vec<u32>,
     /// Whether moving or removing each vertex has been tried since anything changed there.
     settled: Vec<bool>,
+    /// The last sweep in which that was tried with a crowded star.
+    crowded: Vec<u32>,
+    /// If the surface is kept, the smallest incircle of the boundary triangles at each vertex.
+    incircles: Vec<f64>,
     sweep: u32,
     /// Whether rounding has left a tetrahedron that is not positive.
     is_tangled: bool,
@@ -59,6 +69,8 @@ impl<'a> Improver<'a> {
     ) -> Self {
         let (touched, settled) = (vec![0; points.len()], vec![false; points.len()]);
         Self {
+            crowded: vec![0; points.len()],
+            incircles: Vec::new(),
             mesh,
             points,
             roles,
@@ -78,6 +90,9 @@ impl<'a> Improver<'a> {
         let progress = Progress::new("cdt: quality", SWEEPS.into());
         for sweep in 1..=SWEEPS {
             self.sweep = sweep;
+            if self.keep_surface && !bad.is_empty() {
+                self.measure_boundary(&bad);
+            }
             self.is_tangled = bad.iter().any(|&(quality, _)| quality < 0.0);
             // Where the surface rules out good cells, the costly sweeps would be spent on nearly all of them.
             let mut allowance =
@@ -114,23 +129,45 @@ impl<'a> Improver<'a> {
             ..=CHEAP_SWEEPS => is_new,
             sweep => quality < POOR && (is_new || sweep == CHEAP_SWEEPS + 1),
         };
-        has_prospects && !(self.keep_surface && self.is_held_down_by_surface(tet, quality))
+        has_prospects
     }
 
-    /// An insphere is smaller than the incircle of every face, so a thin boundary triangle leaves little to gain.
+    /// A thin triangle makes its tetrahedron bad, so only the bad ones are looked at.
+    fn measure_boundary(&mut self, bad: &[(f64, TetId)]) {
+        self.incircles = vec![f64::INFINITY; self.points.len()];
+        for &(_, tet) in bad {
+            for face in (0..4).filter(|&face| self.mesh.beyond(tet)[face].patch().is_some()) {
+                let corners = self.mesh.face(tet, face);
+                let incircle = incircle_diameter(&Triangle(corners.map(|corner| self.at(corner))));
+                for corner in corners {
+                    self.incircles[corner as usize] = self.incircles[corner as usize].min(incircle);
+                }
+            }
+        }
+    }
+
+    /// An insphere is smaller than the incircle of every face. So on a thin triangle that has to stay there is
+    /// little to gain, and a tetrahedron that is wider than a triangle at its corner does not set the time step.
     fn is_held_down_by_surface(&self, tet: TetId, quality: f64) -> bool {
-        let shape = Tet(self.mesh.corners(tet).map(|corner| self.at(corner)));
-        let is_thin = |face| {
-            let [a, b, c] = shape.face(face).0;
-            let incircle = 4.0 * shape.face(face).area() / ((b - a).norm() + (c - b).norm() + (a - c).norm());
-            incircle < 1.3 * shape.insphere_diameter()
+        if !self.keep_surface || quality < FLAT {
+            return false;
+        }
+        let corners = self.mesh.corners(tet);
+        let shape = Tet(corners.map(|corner| self.at(corner)));
+        let insphere = shape.insphere_diameter();
+        let is_on_thin = |face: usize| {
+            self.mesh.beyond(tet)[face].patch().is_some()
+                && incircle_diameter(&shape.face(face)) < INCIRCLE_PER_INSPHERE * insphere
         };
-        quality >= FLAT && (0..4).any(|face| self.mesh.beyond(tet)[face].patch().is_some() && is_thin(face))
+        let is_at_thin =
+            |&corner: &VertexId| self.incircles.get(corner as usize).is_some_and(|&it| it < insphere);
+        corners.iter().any(is_at_thin) || (0..4).any(is_on_thin)
     }
 
     fn improve(&mut self, tet: TetId, quality: f64) {
         let corners = self.mesh.corners(tet);
         let _ = corners.iter().any(|&corner| self.remove_steiner(corner))
+            || self.is_held_down_by_surface(tet, quality)
             || self.flip(tet, quality)
             || corners.iter().any(|&corner| self.smooth(corner))
             || self.sweep > CHEAP_SWEEPS && self.restar(tet, quality);
@@ -181,6 +218,21 @@ impl<'a> Improver<'a> {
             !old.iter().any(|&tet| holds(self.mesh.corners(tet)))
                 && self.mesh.search_star(part[0], &mut Vec::new(), holds).is_some()
         })
+    }
+
+    /// The star of a vertex, if moving or removing it is worth a try. Every change in the star makes it so again,
+    /// but a crowded star gets one try in a sweep, or the work would go with the square of its size.
+    fn star_to_try(&mut self, vertex: VertexId) -> Option<Vec<TetId>> {
+        let index = vertex as usize;
+        if self.settled[index] || self.crowded[index] == self.sweep {
+            return None;
+        }
+        self.settled[index] = true;
+        let star = self.mesh.star(vertex);
+        if star.len() > CROWDED_STAR {
+            self.crowded[index] = self.sweep;
+        }
+        Some(star)
     }
 
     fn touch(&mut self, tet: TetId) {

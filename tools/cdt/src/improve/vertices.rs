@@ -45,10 +45,11 @@ impl Improver<'_> {
 
     /// Moves an inner vertex to where the worst tetrahedron at it is better.
     pub(super) fn smooth(&mut self, vertex: VertexId) -> bool {
-        if self.roles[vertex as usize] != Role::Inner || self.settled[vertex as usize] {
+        if self.roles[vertex as usize] != Role::Inner {
             return false;
         }
-        let (star, size) = (self.mesh.star(vertex), self.size_sum(&[vertex]));
+        let Some(star) = self.star_to_try(vertex) else { return false };
+        let size = self.size_sum(&[vertex]);
         let wall = |&tet: &TetId| self.wall(tet, position(self.mesh.corners(tet), vertex), size);
         let walls: Vec<Wall> = star.iter().map(wall).collect();
         let (apex, quality) = best_apex(&walls, self.at(vertex));
@@ -64,12 +65,8 @@ impl Improver<'_> {
 
     /// Merges a Steiner point into a neighbour on its segment, or into one that it was rounded onto.
     pub(super) fn remove_steiner(&mut self, vertex: VertexId) -> bool {
-        let (Role::OnSegment(ends), false) = (self.roles[vertex as usize], self.settled[vertex as usize])
-        else {
-            return false;
-        };
-        self.settled[vertex as usize] = true;
-        let star = self.mesh.star(vertex);
+        let Role::OnSegment(ends) = self.roles[vertex as usize] else { return false };
+        let Some(star) = self.star_to_try(vertex) else { return false };
         let mut targets: Vec<VertexId> = star.iter().flat_map(|&tet| self.mesh.corners(tet)).collect();
         let rounding = 4.0 * f64::EPSILON * self.at(vertex).amax();
         targets.retain(|&other| {
@@ -141,6 +138,7 @@ impl Improver<'_> {
         self.roles.push(Role::Inner);
         self.touched.push(self.sweep);
         self.settled.push(false);
+        self.crowded.push(0);
         self.sizes.extend((size > 0.0).then_some(size));
         let new: Vec<_> = walls.iter().map(|&Wall { vertices: [a, b, c], .. }| [a, b, c, vertex]).collect();
         self.replace(&tets, &new, no_bare_face)

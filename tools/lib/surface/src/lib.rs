@@ -14,6 +14,6 @@ mod weld;
 
 pub use check::Defects;
 pub use read::read;
-pub use remesh::{Options, Remeshed, remesh};
+pub use remesh::{Options, Remeshed, incircle_diameter, remesh};
 pub use size_field::SizeField;
 pub use surface::Surface;

@@ -37,11 +37,8 @@ impl Surface {
 
 impl Solid {
     pub fn new(surface: Surface) -> Self {
-        let mut twins: Vec<u32> = (0..3 * surface.triangles.len() as u32).collect();
-        for &[(_, first), (_, second)] in surface.sorted_sides().as_chunks().0 {
-            (twins[first as usize], twins[second as usize]) = (second, first);
-        }
-        let mut solid = Self { tree: surface.tree(), surface, twins, shells: Vec::new() };
+        let mut solid =
+            Self { tree: surface.tree(), twins: surface.twin_sides(), surface, shells: Vec::new() };
         let mut shell_of = vec![u32::MAX; solid.surface.triangles.len()];
         for seed in solid.surface.indices() {
             if shell_of[seed as usize] == u32::MAX {

@@ -33,16 +33,30 @@ impl Surface {
         Triangle([self.points[a as usize], self.points[b as usize], self.points[c as usize]])
     }
 
+    pub fn shapes(&self) -> impl Iterator<Item = Triangle> {
+        self.indices().map(|index| self.triangle(index))
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.points.iter().copied())
     }
 
     pub fn area(&self) -> f64 {
-        self.indices().map(|index| self.triangle(index).area()).sum()
+        self.shapes().map(|triangle| triangle.area()).sum()
     }
 
     pub(crate) fn indices(&self) -> std::ops::Range<u32> {
         0..self.triangles.len() as u32
+    }
+
+    /// For each side of a checked surface, the other one along the same edge. Side `3 t + k` runs from corner `k`
+    /// of triangle `t` to the next.
+    pub fn twin_sides(&self) -> Vec<u32> {
+        let mut twins = vec![0; 3 * self.triangles.len()];
+        for &[(_, first), (_, second)] in self.sorted_sides().as_chunks().0 {
+            (twins[first as usize], twins[second as usize]) = (second, first);
+        }
+        twins
     }
 
     /// Every side of every triangle as its two points, lower first, and `3 * triangle + corner` of the corner

@@ -122,6 +122,10 @@ impl<'a> Editor<'a> {
         }
     }
 
+    pub fn has_room(&self) -> bool {
+        self.face_count <= self.options.max_triangles
+    }
+
     /// Edits only ever enlarge the boxes of the search for crossings; this makes them tight again.
     pub fn refresh_obstacles(&mut self) {
         if let Some(obstacles) = &mut self.obstacles {

@@ -120,6 +120,14 @@ impl Mesh {
         (0..self.vertices.len() as u32).filter(|&vertex| self.vertex(vertex).is_alive())
     }
 
+    pub fn newest_vertex(&self) -> u32 {
+        self.vertices.len() as u32 - 1
+    }
+
+    pub fn is_on_crease(&self, vertex: u32) -> bool {
+        self.spokes(vertex).any(|side| self.is_sharp(side))
+    }
+
     /// The unit vector along a side.
     pub fn direction(&self, side: u32) -> Vec3 {
         let [a, b] = self.segment(side);

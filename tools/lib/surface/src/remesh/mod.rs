@@ -4,6 +4,7 @@ mod editor;
 mod features;
 mod mesh;
 mod moves;
+mod needles;
 mod obstacles;
 mod original;
 mod plane;
@@ -22,6 +23,7 @@ use crate::Surface;
 use crate::crossing::cross;
 use editor::Editor;
 use original::Original;
+pub use plane::incircle_diameter;
 
 /// The share by which the enclosed volume may change.
 const VOLUME_TOLERANCE: f64 = 0.018;
@@ -44,6 +46,9 @@ pub struct Remeshed {
     pub surface: Surface,
     /// The edge length at each point.
     pub sizes: Vec<f64>,
+    /// For each side of a triangle, numbered as in [`Surface::twin_sides`], whether it is on a crease or, if the
+    /// surface was kept, on a given edge.
+    pub held_sides: Vec<bool>,
     /// The greatest distance from a given point to the new surface, or from the centre of a new triangle to
     /// the given surface.
     pub largest_move: f64,
@@ -119,6 +124,7 @@ impl Editor<'_> {
             surface,
             refined: mesh.live_vertices().filter(is_refined).collect(),
             sizes,
+            held_sides: mesh.faces.iter().flat_map(|face| face.sharp).collect(),
             largest_move: 0.0,
         }
     }

@@ -97,11 +97,14 @@ impl Editor<'_> {
                 let pieces = stretch.round().max(2.0);
                 if self.split(side, a + (0.5 * pieces).floor() / pieces * (b - a)) {
                     greatest = greatest.max(stretch);
+                    if self.options.keep_surface {
+                        self.split_abreast((b - a).normalize());
+                    }
                 }
-                let limit = self.options.max_triangles;
                 ensure!(
-                    self.face_count <= limit,
-                    "the surface needs more than {limit} triangles at this size"
+                    self.has_room(),
+                    "the surface needs more than {} triangles; choose a larger --size",
+                    self.options.max_triangles
                 );
             }
         }

@@ -1,6 +1,5 @@
 use geometry::Vec3;
 
-use super::plane::incircle_diameter;
 use super::*;
 use crate::SizeField;
 use crate::shapes::{ball, brick, prism, turned, turned_with_names};
