@@ -85,6 +85,19 @@ fn an_open_surface_is_refused_with_its_triangles() {
     assert!(!folder.path("m.cells").exists());
 }
 
+/// A tetrahedron with a point halfway along one edge that only one of the faces there has as a corner.
+#[test]
+fn a_zero_area_triangle_is_removed_and_reported() {
+    let folder = Folder::new();
+    let points = "v 0 0 0\nv 2 0 0\nv 0 3 0\nv 0 0 1\nv 1 0 0\n";
+    folder.write("t.obj", format!("{points}f 1 3 2\nf 1 5 4\nf 5 2 4\nf 1 2 5\nf 2 3 4\nf 3 1 4\n"));
+    for flags in ["", "--size 0.3", "--size 0.3 --keep-surface"] {
+        let mesh = folder.json(&format!("cdt t.obj {flags} 2> log | polyader info --json"));
+        assert!((number(&mesh["volume"]) - 1.0).abs() < 1e-12, "{flags}: {mesh}");
+        assert!(String::from_utf8_lossy(&folder.read("log")).contains("; removed 1 zero-area triangle"));
+    }
+}
+
 /// The file, the volume and the notes of each surface of the corpus with this expected outcome.
 fn corpus(outcome: &str) -> Vec<(String, f64, String)> {
     let manifest = fs::read_to_string(data("corpus/manifest.tsv")).unwrap();

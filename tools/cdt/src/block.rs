@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use formats::MAX_COORDINATE;
-use geometry::{Tet, Vec3};
+use geometry::{Bounds, Tet, Vec3};
 
 use crate::lattice::Lattice;
 use crate::mesh::{Beyond, Mesh, VertexId};
@@ -136,6 +136,12 @@ impl Grid {
 
 fn step(index: [u32; 3], axis: usize) -> [u32; 3] {
     from_fn(|k| index[k] + u32::from(k == axis))
+}
+
+impl From<Bounds> for Block {
+    fn from(Bounds { low, high }: Bounds) -> Self {
+        Self { low, high }
+    }
 }
 
 impl FromStr for Block {

@@ -1,48 +1,49 @@
 //! Reads the surfaces, and refuses those that bound no domain.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail};
 use cli::{Input, Output};
 use formats::Hash;
 use geometry::place;
-use surface::Surface;
+use surface::{Defects, Surface};
 
 use crate::block::{Block, SIDES};
 
-/// The welded and checked union of the files, and their identities.
-pub fn read(
-    inputs: &[Input],
-    block: Option<&Block>,
-    defects: Option<&Output>,
-) -> Result<(Surface, Vec<Hash>)> {
-    let (mut surface, mut hashes) = (Surface::default(), Vec::new());
+/// The union of the surface files, mended and checked.
+#[derive(Default)]
+pub struct Given {
+    pub surface: Surface,
+    pub hashes: Vec<Hash>,
+    /// How many triangles had no area, and were removed.
+    pub flat_triangles: usize,
+}
+
+pub fn read(inputs: &[Input], block: Option<&Block>, defects: Option<&Output>) -> Result<Given> {
     if inputs.is_empty() {
-        return Ok((surface, hashes));
+        return Ok(Given::default());
     }
+    let (mut surface, mut hashes) = (Surface::default(), Vec::new());
     for input in inputs {
         let bytes = input.bytes()?;
         hashes.push(Hash::of(&bytes));
         surface.append(surface::read(&bytes, &input.to_string())?);
     }
     let names = inputs.iter().map(Input::to_string).collect::<Vec<_>>().join(", ");
-    let bounds = surface.bounds();
-    if let Err(fault) = (Block { low: bounds.low, high: bounds.high }).check_scale() {
-        bail!("{names}: {fault}");
-    }
-    surface.weld();
-    ensure!(!surface.triangles.is_empty(), "{names}: no triangle has any area");
-    if let Err(found) = surface.check() {
-        let Some(output) = defects else {
-            bail!("{names}: {found}\nTo see the triangles at fault, add --defects FILE.vtu");
-        };
-        if let Err(error) = output.write_with(|stream| Ok(found.write_vtu(stream)?)) {
-            bail!("{names}: {found}\n{error:#}");
-        }
-        bail!("{names}: {found}\nThe triangles at fault are in {output}");
-    }
+    Block::from(surface.bounds()).check_scale().map_err(|fault| anyhow!("{names}: {fault}"))?;
+    let flat_triangles =
+        surface.mend().map_err(|found| anyhow!("{names}: {found}\n{}", show(&found, defects)))?;
     if let Some(block) = block {
         check_within(&surface, block, &names)?;
     }
-    Ok((surface, hashes))
+    Ok(Given { surface, hashes, flat_triangles })
+}
+
+/// Writes the triangles at fault if there is a file for them, and says where they can be seen.
+fn show(defects: &Defects, output: Option<&Output>) -> String {
+    let Some(output) = output else { return "To see the triangles at fault, add --defects FILE.vtu".into() };
+    match output.write_with(|stream| Ok(defects.write_vtu(stream)?)) {
+        Ok(()) => format!("The triangles at fault are in {output}"),
+        Err(error) => format!("{error:#}"),
+    }
 }
 
 fn check_within(surface: &Surface, block: &Block, names: &str) -> Result<()> {

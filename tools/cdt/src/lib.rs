@@ -19,6 +19,7 @@ use cli::{Input, MemoryLimit, Output};
 
 use block::Block;
 use domain::{Domain, Sizing};
+use input::Given;
 use lattice::Lattice;
 use size::Size;
 
@@ -68,7 +69,8 @@ pub fn run(mut args: Args) -> Result<()> {
         ensure!(!is_shared, "--defects and --output both name {defects}; give them different files");
     }
     let size = args.size.as_deref().map(Size::parse).transpose()?;
-    let (surface, hashes) = input::read(&args.surfaces, args.block.as_ref(), args.defects.as_ref())?;
+    let Given { surface, hashes, flat_triangles } =
+        input::read(&args.surfaces, args.block.as_ref(), args.defects.as_ref())?;
 
     let domain = Domain { surface, block: args.block };
     let (volume, largest_move) = match size {
@@ -81,10 +83,21 @@ pub fn run(mut args: Args) -> Result<()> {
     let summary = volume.verify()?;
     let stage = hashes.into_iter().fold(provenance(&args), formats::Stage::input);
     args.output.write(&volume.into_cells(), &[stage])?;
-    let moved = (largest_move > 0.0)
-        .then(|| format!("; the surface moved by up to {}", text::short(largest_move, 2)));
-    cli::note(format_args!("cdt: {summary}{}", moved.unwrap_or_default()));
+    cli::note(format_args!("cdt: {summary}{}", surface_changes(flat_triangles, largest_move)));
     Ok(())
+}
+
+/// The end of the summary line.
+fn surface_changes(flat_triangles: usize, largest_move: f64) -> String {
+    let mut changes = match flat_triangles {
+        0 => String::new(),
+        1 => "; removed 1 zero-area triangle".into(),
+        count => format!("; removed {count} zero-area triangles"),
+    };
+    if largest_move > 0.0 {
+        changes += &format!("; the surface moved by up to {}", text::short(largest_move, 2));
+    }
+    changes
 }
 
 fn provenance(args: &Args) -> formats::Stage {

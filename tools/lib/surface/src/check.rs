@@ -6,6 +6,7 @@ use geometry::{Bounds, BoxTree, Vec3, place};
 
 use crate::Surface;
 use crate::crossing::{cross, has_area};
+use crate::partition::Partition;
 
 /// The search for crossing pairs stops here, so that a hopeless file is refused quickly too.
 const MAX_PAIRS: usize = 100_000;
@@ -16,8 +17,8 @@ enum Kind {
     Open = 1,
     NonManifold,
     Pinched,
-    ZeroArea,
     Crossing,
+    ZeroArea,
 }
 
 impl Kind {
@@ -76,8 +77,16 @@ pub struct Defects {
 }
 
 impl Defects {
+    /// The triangles that cross others, sorted, if nothing else is wrong.
+    pub(crate) fn only_crossings(&self) -> Option<&[u32]> {
+        match &self.findings[..] {
+            [Finding { kind: Kind::Crossing, triangles, .. }] => Some(triangles),
+            _ => None,
+        }
+    }
+
     /// Writes the offending triangles with the cell data `defect`: 1 open, 2 non-manifold, 3 pinched,
-    /// 4 zero area, 5 self-intersecting.
+    /// 4 self-intersecting, 5 zero area.
     pub fn write_vtu(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
         let points = self.offenders.iter().flat_map(|(corners, _)| corners.map(Into::into)).collect();
         let triangles = (0..self.offenders.len() as u32).map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
@@ -92,7 +101,7 @@ impl fmt::Display for Defects {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "the surface does not enclose a volume:")?;
         if self.findings.is_empty() {
-            write!(out, " it has no triangle with three different corners")?;
+            write!(out, " no triangle has any area")?;
         }
         for Finding { kind, count, places, .. } in &self.findings {
             let [one, several, cure] = kind.words();
@@ -173,29 +182,6 @@ impl Surface {
             crossing.count < MAX_PAIRS
         });
         [zero_area, crossing]
-    }
-}
-
-/// Disjoint sets of the numbers below a count.
-struct Partition(Vec<u32>);
-
-impl Partition {
-    fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    fn root(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            let grandparent = self.0[self.0[member as usize] as usize];
-            self.0[member as usize] = grandparent;
-            member = grandparent;
-        }
-        member
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
     }
 }
 

@@ -1,8 +1,9 @@
-//! Closed triangulated surfaces: reading, checking and remeshing them.
+//! Closed triangulated surfaces: reading, mending, checking and remeshing them.
 
 mod check;
 mod crossing;
-
+mod mend;
+mod partition;
 mod read;
 mod remesh;
 #[cfg(test)]

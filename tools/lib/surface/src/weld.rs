@@ -8,10 +8,10 @@ const TOLERANCE: f64 = 1e-12;
 const TINY: f64 = 1e-50;
 
 impl Surface {
-    /// Merges points that coincide up to rounding, then drops the triangles that shrank to an edge and the
-    /// points that no triangle uses.
+    /// Merges points that coincide up to rounding, then drops the triangles that shrank to an edge and
+    /// whatever no triangle uses.
     pub fn weld(&mut self) {
-        self.drop_unused_points();
+        self.drop_unused();
         for coordinate in self.points.iter_mut().flatten().filter(|coordinate| coordinate.abs() < TINY) {
             *coordinate = 0.0;
         }
@@ -19,23 +19,28 @@ impl Surface {
         let merged = self.triangles.iter().map(|corners| corners.map(|point| kept[point as usize]));
         (self.triangles, self.tags) =
             merged.zip(self.tags.iter().copied()).filter(|([a, b, c], _)| a != b && b != c && c != a).unzip();
-        self.drop_unused_points();
+        self.drop_unused();
     }
 
-    /// Keeps the order of the others.
-    fn drop_unused_points(&mut self) {
-        let mut used = vec![false; self.points.len()];
-        self.triangles.iter().flatten().for_each(|&point| used[point as usize] = true);
-        let mut renumbered = Vec::with_capacity(used.len());
-        let mut count = 0;
-        self.points.retain(|_| {
-            let keep = used[renumbered.len()];
-            renumbered.push(count);
-            count += u32::from(keep);
-            keep
-        });
-        self.triangles.iter_mut().flatten().for_each(|point| *point = renumbered[*point as usize]);
+    /// Drops the points and patches that no triangle uses, and keeps the order of the others.
+    pub(crate) fn drop_unused(&mut self) {
+        retain_used(&mut self.points, self.triangles.as_flattened_mut());
+        retain_used(&mut self.patches, &mut self.tags);
     }
+}
+
+fn retain_used<T>(items: &mut Vec<T>, uses: &mut [u32]) {
+    let mut used = vec![false; items.len()];
+    uses.iter().for_each(|&item| used[item as usize] = true);
+    let mut renumbered = Vec::with_capacity(used.len());
+    let mut count = 0;
+    items.retain(|_| {
+        let keep = used[renumbered.len()];
+        renumbered.push(count);
+        count += u32::from(keep);
+        keep
+    });
+    uses.iter_mut().for_each(|item| *item = renumbered[*item as usize]);
 }
 
 /// For each point, the one that stands for it, found by a sweep in a direction that no design lines up with.
