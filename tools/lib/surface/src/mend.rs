@@ -24,23 +24,38 @@ impl Surface {
         }
         let Err(defects) = self.check() else { return Ok(removed) };
 
-        // Rounding can turn a flat triangle over, so that it overlaps its neighbours.
-        let mut folded = defects.only_crossings().unwrap_or_default().to_vec();
-        folded.retain(|&index| is_flat_but_for_rounding(self.triangle(index)));
+        // Rounding can turn a flat triangle over, so that it or its neighbours overlap.
+        let folded =
+            defects.only_crossings().map_or(Vec::new(), |crossing| self.nearly_flat_beside(crossing));
         let unfolded = (!folded.is_empty()).then(|| self.without(&folded));
         *self = unfolded.filter(|surface| surface.check().is_ok()).ok_or(defects)?;
         Ok(removed + folded.len())
+    }
+
+    fn nearly_flat_beside(&self, triangles: &[u32]) -> Vec<u32> {
+        let is_near = self.points_of(triangles.iter().copied());
+        let is_beside =
+            |&index: &u32| self.triangles[index as usize].iter().any(|&point| is_near[point as usize]);
+        self.indices()
+            .filter(is_beside)
+            .filter(|&index| is_flat_but_for_rounding(self.triangle(index)))
+            .collect()
+    }
+
+    /// For each point, whether it is a corner of one of the triangles.
+    fn points_of(&self, triangles: impl Iterator<Item = u32>) -> Vec<bool> {
+        let mut is_corner = vec![false; self.points.len()];
+        triangles
+            .flat_map(|index| self.triangles[index as usize])
+            .for_each(|point| is_corner[point as usize] = true);
+        is_corner
     }
 
     /// Takes out the sorted triangles `flat`, and closes the slits that they leave: each side along a slit is
     /// split at the corners that lie on it.
     fn without(&self, flat: &[u32]) -> Self {
         let kept = || self.indices().filter(|index| flat.binary_search(index).is_err());
-        let mut is_used = vec![false; self.points.len()];
-        kept()
-            .flat_map(|index| self.triangles[index as usize])
-            .for_each(|point| is_used[point as usize] = true);
-        let slits = Slits::new(self, flat, &is_used);
+        let slits = Slits::new(self, flat, &self.points_of(kept()));
 
         let (mut triangles, mut tags) = (Vec::new(), Vec::new());
         for index in kept() {
