@@ -62,6 +62,12 @@ fn a_box_is_a_lattice_with_six_patches() {
 }
 
 #[test]
+fn a_coordinate_that_would_underflow_is_zero() {
+    let info = mesh(&Folder::new(), "--box 1e-310,0,0,1,1,1 --size '0.2 + x'");
+    assert_near(&info["volume"], 1.0, 1e-12, "the box");
+}
+
+#[test]
 fn thin_and_graded_boxes_can_be_periodic() {
     let folder = with_cube();
     for arguments in [
@@ -124,6 +130,7 @@ fn mistakes_are_refused_with_their_cure() {
     folder.refuses("cdt cube.off -o cube.off", &["also an input"]);
     folder.refuses("cdt cube.off --defects m.cells -o m.cells", &["different files"]);
     folder.attempt("cdt --box 0,1,0,1,0,1 -o m.cells").code(2);
+    folder.attempt("cdt --box 0,0,0,1,1e-40,1e-200 -o m.cells").code(2);
     assert!(!folder.path("m.cells").exists());
 }
 

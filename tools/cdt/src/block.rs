@@ -6,10 +6,13 @@ use std::str::FromStr;
 
 use formats::MAX_COORDINATE;
 use geometry::{Bounds, Tet, Vec3};
+use surface::without_underflow;
 
 use crate::lattice::Lattice;
 use crate::mesh::{Beyond, Mesh, VertexId};
 use crate::output::Volume;
+
+const MIN_EXTENT: f64 = 1e-30;
 
 pub const SIDES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 
@@ -31,9 +34,12 @@ impl Block {
 
     /// Beyond these bounds the exact predicates would overflow or underflow.
     pub fn check_scale(&self) -> Result<(), String> {
-        let fits = self.low.amax().max(self.high.amax()) <= MAX_COORDINATE && self.extent().max() >= 1e-30;
-        fits.then_some(())
-            .ok_or("the domain must lie within 1e30 of the origin and be at least 1e-30 across".into())
+        if self.low.amax().max(self.high.amax()) <= MAX_COORDINATE && self.extent().max() >= MIN_EXTENT {
+            return Ok(());
+        }
+        Err(format!(
+            "the domain must lie within {MAX_COORDINATE:e} of the origin and be at least {MIN_EXTENT:e} across"
+        ))
     }
 
     /// How far inside a point is; negative outside.
@@ -150,13 +156,17 @@ impl FromStr for Block {
     fn from_str(list: &str) -> Result<Self, String> {
         let [x0, y0, z0, x1, y1, z1] =
             cli::numbers(list).map_err(|fault| format!("{fault}: xmin,ymin,zmin,xmax,ymax,zmax"))?;
-        let block = Self { low: Vec3::new(x0, y0, z0), high: Vec3::new(x1, y1, z1) };
+        let corner = |corner: [f64; 3]| corner.map(without_underflow).into();
+        let block = Self { low: corner([x0, y0, z0]), high: corner([x1, y1, z1]) };
         match (0..3).find(|&axis| block.extent()[axis] <= 0.0) {
             Some(axis) => Err(format!(
                 "{} must be below {}; the order is xmin,ymin,zmin,xmax,ymax,zmax",
                 SIDES[2 * axis],
                 SIDES[2 * axis + 1]
             )),
+            None if block.extent().min() < MIN_EXTENT => {
+                Err(format!("every side of the box must be at least {MIN_EXTENT:e} long"))
+            }
             None => block.check_scale().map(|()| block),
         }
     }

@@ -18,3 +18,4 @@ pub use read::read;
 pub use remesh::{Options, Remeshed, incircle_diameter, remesh};
 pub use size_field::SizeField;
 pub use surface::Surface;
+pub use weld::without_underflow;

@@ -4,17 +4,18 @@ use crate::Surface;
 
 /// Points closer than this share of the bounding diagonal are one: CAD files give a corner as 0 and as 1e-16.
 const TOLERANCE: f64 = 1e-12;
-/// Products of smaller coordinates would underflow in the exact predicates.
-const TINY: f64 = 1e-50;
+
+/// Takes a coordinate as 0 if it is so small that its products would underflow in the exact predicates.
+pub fn without_underflow(coordinate: f64) -> f64 {
+    if coordinate.abs() < 1e-50 { 0.0 } else { coordinate }
+}
 
 impl Surface {
     /// Merges points that coincide up to rounding, then drops the triangles that shrank to an edge and
     /// whatever no triangle uses.
     pub fn weld(&mut self) {
         self.drop_unused();
-        for coordinate in self.points.iter_mut().flatten().filter(|coordinate| coordinate.abs() < TINY) {
-            *coordinate = 0.0;
-        }
+        self.points.iter_mut().for_each(|point| *point = point.map(without_underflow));
         let kept = representatives(&self.points, self.bounds());
         let merged = self.triangles.iter().map(|corners| corners.map(|point| kept[point as usize]));
         (self.triangles, self.tags) =

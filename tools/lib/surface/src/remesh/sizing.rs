@@ -60,7 +60,7 @@ impl Editor<'_> {
         let loss_below = |limit: f64| sums.iter().map(|&(area, loss)| loss.min(area * limit)).sum::<f64>();
         let aim = share * loss_below(f64::MAX);
         let mut limit = sums.iter().map(|&(area, loss)| loss / area).fold(0.0, f64::max);
-        while loss_below(limit) > aim {
+        while limit >= f64::MIN_POSITIVE && loss_below(limit) > aim {
             limit *= 0.9;
         }
         for (vertex, &(area, loss)) in (0..).zip(&sums).filter(|(_, (area, loss))| *loss > area * limit) {
