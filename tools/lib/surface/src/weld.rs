@@ -7,7 +7,9 @@ const TOLERANCE: f64 = 1e-12;
 
 /// Takes a coordinate as 0 if it is so small that its products would underflow in the exact predicates.
 pub fn without_underflow(coordinate: f64) -> f64 {
-    if coordinate.abs() < 1e-50 { 0.0 } else { coordinate }
+    // The insphere test multiplies five numbers, and the last bit of this one is 2⁻²⁰².
+    const TINY: f64 = 1e-45;
+    if coordinate.abs() < TINY { 0.0 } else { coordinate }
 }
 
 impl Surface {
