@@ -19,7 +19,8 @@ pub struct Solid {
 
 impl Surface {
     /// The volume that a checked surface encloses, whatever its winding.
-    pub fn volume(&self) -> f64 {
+    #[cfg(test)]
+    pub(crate) fn volume(&self) -> f64 {
         let solid = Solid::new(self.clone());
         solid.surface.signed_volume(self.indices())
     }
@@ -28,10 +29,6 @@ impl Surface {
         let mut triangles = triangles.into_iter().map(|index| self.triangle(index).0).peekable();
         let apex = triangles.peek().map_or(Vec3::zeros(), |corners| corners[0]);
         triangles.map(|[a, b, c]| Tet([apex, a, b, c]).volume()).sum()
-    }
-
-    pub(crate) fn tree(&self) -> BoxTree {
-        BoxTree::new(self.indices().map(|index| Bounds::of(self.triangle(index).0)))
     }
 }
 

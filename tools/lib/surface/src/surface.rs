@@ -1,4 +1,4 @@
-use geometry::{Bounds, Triangle, Vec3};
+use geometry::{Bounds, BoxTree, Triangle, Vec3};
 
 /// Triangles in named patches. Their winding means nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,6 +39,19 @@ impl Surface {
 
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.points.iter().copied())
+    }
+
+    /// A search tree of the triangles.
+    pub fn tree(&self) -> BoxTree {
+        BoxTree::new(self.shapes().map(|triangle| Bounds::of(triangle.0)))
+    }
+
+    /// The nearest point of the surface, if one is within `reach`. `tree` is its [`Self::tree`].
+    #[inline]
+    pub fn nearest(&self, tree: &BoxTree, point: Vec3, reach: f64) -> Option<Vec3> {
+        let closest = |index| self.triangle(index).nearest_point(point);
+        let found = tree.nearest(point, reach * reach, |index| (closest(index) - point).norm_squared());
+        found.map(|(index, _)| closest(index))
     }
 
     pub fn area(&self) -> f64 {

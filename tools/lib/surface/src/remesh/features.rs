@@ -10,6 +10,7 @@ use crate::solid::Solid;
 const SHARP_COSINE: f64 = 0.766;
 /// Between two wide planes 25 degrees is a crease too.
 const BLUNT_COSINE: f64 = 0.906;
+/// Triangles within 0.08 degrees of each other are one plane.
 const FLAT_COSINE: f64 = 1.0 - 1e-6;
 /// A point is the tip of a cone when its angles fall short of a full turn by this many radians.
 pub const TIP_DEFECT: f64 = 1.2;
@@ -24,6 +25,7 @@ pub struct Features {
 }
 
 impl Features {
+    /// Holds every edge and point.
     pub fn everything(solid: &Solid) -> Self {
         Self {
             sharp: vec![true; solid.twins.len()],

@@ -2,6 +2,8 @@
 //!
 //! Side `3 f + k` runs from corner `k` of face `f` to the next. Removed faces and vertices keep their places.
 
+use std::ops::Range;
+
 use geometry::{Triangle, Vec3};
 
 pub const NONE: u32 = u32::MAX;
@@ -10,6 +12,7 @@ pub const NONE: u32 = u32::MAX;
 pub struct Face {
     pub corners: [u32; 3],
     pub twins: [u32; 3],
+    /// Whether each side is on a crease. If the surface is kept, every given edge is one.
     pub sharp: [bool; 3],
     pub tag: u32,
     pub normal: Vec3,
@@ -37,6 +40,7 @@ pub struct Vertex {
     pub ceiling: f64,
     /// The extent of the body or patch that it outlines.
     pub extent: f64,
+    /// Whether it is a corner, whatever the number of its creases.
     pub pinned: bool,
     /// Whether it is the point of a slender cone, where shorter edges would only give thinner cells.
     pub is_spike: bool,
@@ -53,7 +57,6 @@ impl Vertex {
     }
 }
 
-#[derive(Default)]
 pub struct Mesh {
     pub points: Vec<Vec3>,
     pub vertices: Vec<Vertex>,
@@ -61,12 +64,17 @@ pub struct Mesh {
     journal: Journal,
 }
 
+/// What the last edit overwrote.
 #[derive(Default)]
 struct Journal {
     faces: Vec<(u32, Face)>,
     vertices: Vec<(u32, Vertex, Vec3)>,
     face_count: usize,
     vertex_count: usize,
+}
+
+pub fn sides(face: u32) -> Range<u32> {
+    3 * face..3 * face + 3
 }
 
 pub fn next(side: u32) -> u32 {
@@ -124,10 +132,6 @@ impl Mesh {
         self.vertices.len() as u32 - 1
     }
 
-    pub fn is_on_crease(&self, vertex: u32) -> bool {
-        self.spokes(vertex).any(|side| self.is_sharp(side))
-    }
-
     /// The unit vector along a side.
     pub fn direction(&self, side: u32) -> Vec3 {
         let [a, b] = self.segment(side);
@@ -170,6 +174,22 @@ impl Mesh {
         std::iter::successors(Some(first), move |&side| {
             Some(self.twin(previous(side))).filter(|&side| side != first)
         })
+    }
+
+    /// The sharp ones among the spokes.
+    pub fn creases(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.spokes(vertex).filter(|&side| self.is_sharp(side))
+    }
+
+    pub fn is_on_crease(&self, vertex: u32) -> bool {
+        self.creases(vertex).next().is_some()
+    }
+
+    /// Of the edges at a vertex.
+    pub fn mean_length(&self, vertex: u32) -> f64 {
+        let lengths = self.spokes(vertex).map(|side| self.length(side));
+        let (count, sum) = lengths.fold((0.0, 0.0), |(count, sum), length| (count + 1.0, sum + length));
+        sum / count
     }
 
     pub fn side_between(&self, from: u32, to: u32) -> Option<u32> {
@@ -217,7 +237,7 @@ impl Mesh {
         self.points.truncate(self.journal.vertex_count);
     }
 
-    pub fn vertex_mut(&mut self, vertex: u32) -> &mut Vertex {
+    fn vertex_mut(&mut self, vertex: u32) -> &mut Vertex {
         self.journal.vertices.push((vertex, *self.vertex(vertex), self.point(vertex)));
         &mut self.vertices[vertex as usize]
     }

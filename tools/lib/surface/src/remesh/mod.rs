@@ -2,11 +2,13 @@
 
 mod editor;
 mod features;
+mod leeway;
 mod mesh;
 mod moves;
 mod needles;
 mod obstacles;
 mod original;
+mod outcome;
 mod plane;
 mod release;
 mod renumber;
@@ -15,6 +17,7 @@ mod sweeps;
 #[cfg(test)]
 mod tests;
 mod widen;
+mod witness;
 
 use anyhow::{Result, ensure};
 use geometry::{BoxTree, Vec3};
@@ -24,10 +27,6 @@ use crate::crossing::cross;
 use editor::Editor;
 use original::Original;
 pub use plane::incircle_diameter;
-
-/// The share by which the enclosed volume may change.
-const VOLUME_TOLERANCE: f64 = 0.018;
-const MAX_TRIES: usize = 8;
 
 pub struct Options<'a> {
     /// The edge length wanted at a point: finite and positive.
@@ -58,7 +57,7 @@ pub struct Remeshed {
 
 /// Remeshes a surface that has passed [`Surface::check`]. One whose volume cannot be held is only split.
 pub fn remesh(surface: &Surface, options: &Options) -> Result<Remeshed> {
-    // No edge is longer than this, and the search distances follow the size.
+    // The search distances follow the size, so it is capped well above the longest possible edge.
     let (diagonal, asked) = (surface.bounds().diagonal(), options.size);
     let options = &Options { size: &|point| asked(point).min(2.0 * diagonal), ..*options };
     let original = Original::new(surface, options);
@@ -88,63 +87,4 @@ fn crosses_itself(surface: &Surface, tree: &BoxTree) -> bool {
         !crosses
     });
     crosses
-}
-
-impl Editor<'_> {
-    /// Gives nothing if the volume cannot be held.
-    fn run(&mut self) -> Result<Option<Remeshed>> {
-        let given = &self.original.solid.surface;
-        let volume = given.signed_volume(given.indices());
-        let allowed = VOLUME_TOLERANCE * self.options.box_volume.map_or(volume, |whole| whole - volume).abs();
-        self.approach()?;
-        for _ in 0..MAX_TRIES {
-            self.settle()?;
-            let remeshed = self.result();
-            let loss = volume - remeshed.surface.signed_volume(remeshed.surface.indices());
-            if loss.abs() <= allowed {
-                return Ok(Some(remeshed));
-            }
-            self.reduce_sag(loss.signum(), 0.75 * allowed / loss.abs());
-        }
-        Ok(None)
-    }
-
-    fn result(&mut self) -> Remeshed {
-        self.tidy();
-        let mesh = &self.mesh;
-        let surface = Surface {
-            points: mesh.points.clone(),
-            triangles: mesh.faces.iter().map(|face| face.corners).collect(),
-            tags: mesh.faces.iter().map(|face| face.tag).collect(),
-            patches: self.original.solid.surface.patches.clone(),
-        };
-        let sizes: Vec<f64> = mesh.live_vertices().map(|vertex| self.final_size(vertex)).collect();
-        let is_refined = |&vertex: &u32| sizes[vertex as usize] < 0.8 * mesh.vertex(vertex).wanted;
-        Remeshed {
-            surface,
-            refined: mesh.live_vertices().filter(is_refined).collect(),
-            sizes,
-            held_sides: mesh.faces.iter().flat_map(|face| face.sharp).collect(),
-            largest_move: 0.0,
-        }
-    }
-
-    fn largest_move(&self, new: &Surface, tree: &BoxTree) -> f64 {
-        let given = &self.original.solid;
-        let distance = |surface: &Surface, tree: &BoxTree, point: Vec3| {
-            let cost = |index| (surface.triangle(index).nearest_point(point) - point).norm_squared();
-            tree.nearest(point, f64::INFINITY, cost).map_or(0.0, |(_, squared)| squared.sqrt())
-        };
-        let mut largest =
-            given.surface.points.iter().map(|&point| distance(new, tree, point)).fold(0.0, f64::max);
-        for face in self.mesh.live_faces() {
-            let (centre, face) = (self.mesh.triangle(face).centroid(), self.mesh.face(face));
-            // The quick projection clears most faces.
-            let spot = self.project(centre, Some(face.normal), face.corners[0]);
-            if spot.is_none_or(|spot| (spot.point - centre).norm() > largest) {
-                largest = largest.max(distance(&given.surface, &given.tree, centre));
-            }
-        }
-        largest
-    }
 }

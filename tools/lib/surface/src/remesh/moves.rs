@@ -2,22 +2,28 @@
 
 use geometry::Vec3;
 
-use super::editor::{Editor, Leeway, Witness};
+use super::editor::Editor;
+use super::leeway::{FOR_SLIDE, FOR_SPLIT, FOR_TINY, Leeway, ORDINARY};
 use super::mesh::{Mesh, Vertex, next, previous};
 use super::original::Spot;
 use super::plane::on_segment;
+use super::witness::Witness;
 
 /// Edges are split above this multiple of the size, and collapsed below the next.
 pub const LONG: f64 = 4.0 / 3.0;
 pub const SHORT: f64 = 0.8;
 /// A detail narrower than this share of the scale would set the time step, so even creases give way to it.
 pub const TINY: f64 = 0.12;
-
-pub const ORDINARY: Leeway =
-    Leeway { shape_share: 0.5, shape: 0.3, flatness: 1.5, stray: 0.04, stray_gap_share: 0.05, incircle: 0.0 };
-pub const FOR_TINY: Leeway =
-    Leeway { shape_share: 0.2, shape: 0.1, flatness: 0.7, stray: 0.1, stray_gap_share: 0.1, incircle: 0.0 };
-const FOR_SLIDE: Leeway = Leeway { shape_share: 1.0, shape: 0.7, ..ORDINARY };
+/// Below this stretch an edge is collapsed even if that makes others too long.
+const VERY_SHORT: f64 = 0.5;
+/// A collapse thins a wall that is less thick than this many times the move across it.
+const WALL_PER_MOVE: f64 = 2.5;
+/// The cotangents opposite an edge must add up to less than this for a flip, or ties would flip to and fro.
+const FLIP_COTANGENTS: f64 = -0.01;
+/// A slide of less than this share of an edge is not worth trying.
+const LEAST_STEP: f64 = 0.05;
+/// A slide that fails is tried once more at this share of the step.
+pub const SHORTER_STEP: f64 = 0.4;
 
 /// How firmly a vertex is held.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -29,7 +35,7 @@ pub enum Hold {
 
 impl Mesh {
     pub fn hold(&self, vertex: u32) -> Hold {
-        match self.spokes(vertex).filter(|&side| self.is_sharp(side)).count() {
+        match self.creases(vertex).count() {
             _ if self.vertex(vertex).pinned => Hold::Corner,
             0 => Hold::Free,
             2 => Hold::Crease,
@@ -70,16 +76,18 @@ impl Mesh {
     }
 
     fn witness(&self, vertex: u32) -> Witness {
-        Witness::new(self.point(vertex), self.spokes(vertex).any(|side| self.is_sharp(side)))
+        Witness::new(self.point(vertex), self.is_on_crease(vertex))
     }
 }
 
 impl Editor<'_> {
+    /// Makes the two faces at a side the patch.
     pub fn select_edge(&mut self, side: u32) {
         self.patch.clear();
         self.patch.extend([side / 3, self.mesh.twin(side) / 3]);
     }
 
+    /// Makes the faces round a vertex the patch.
     pub fn select_star(&mut self, vertex: u32) {
         self.patch.clear();
         self.patch.extend(self.mesh.spokes(vertex).map(|side| side / 3));
@@ -102,7 +110,6 @@ impl Editor<'_> {
             extent: if self.mesh.is_sharp(side) { a.extent.min(b.extent) } else { a.extent.max(b.extent) },
             pinned: false,
             is_spike: false,
-
             ..*a
         };
         self.vertex_at(spot, blend)
@@ -119,8 +126,7 @@ impl Editor<'_> {
             self.select_edge(side);
             self.attempt(leeway, &[], |mesh| mesh.split(side, spot.point, vertex))
         };
-        let leeway = Leeway { shape_share: 0.1, ..ORDINARY };
-        projected.is_some_and(|spot| spot.point != point && split_at(spot, Some(leeway)))
+        projected.is_some_and(|spot| spot.point != point && split_at(spot, Some(FOR_SPLIT)))
             || split_at(on_edge, None)
     }
 
@@ -152,7 +158,7 @@ impl Editor<'_> {
         self.mesh.spokes(self.mesh.start(side)).any(|spoke| {
             let (normal, centre) =
                 (self.mesh.face(spoke / 3).normal, self.mesh.triangle(spoke / 3).centroid());
-            let reach = 2.5 * (to - from).dot(&normal);
+            let reach = WALL_PER_MOVE * (to - from).dot(&normal);
             self.original
                 .opposite(from.lerp(&centre, 0.3), normal, [reach.min(0.0), reach.max(0.0)])
                 .is_some()
@@ -167,7 +173,7 @@ impl Editor<'_> {
             let limit = LONG * mesh.size_between(vertex, other);
             (mesh.point(other) - point).norm_squared() > limit * limit
         };
-        mesh.stretch(side) > 0.5 && mesh.spokes(vertex).any(|spoke| is_long(mesh.end(spoke)))
+        mesh.stretch(side) > VERY_SHORT && mesh.spokes(vertex).any(|spoke| is_long(mesh.end(spoke)))
     }
 
     pub fn merge_into_end(&mut self, side: u32, leeway: Leeway) -> bool {
@@ -210,7 +216,8 @@ impl Editor<'_> {
             return false;
         }
         let [sine_c, sine_d] = [c, d].map(|apex| (a - apex).cross(&(b - apex)).norm());
-        cosine_c * sine_d + cosine_d * sine_c < -0.01 * sine_c * sine_d && self.flip_within(side, ORDINARY)
+        cosine_c * sine_d + cosine_d * sine_c < FLIP_COTANGENTS * sine_c * sine_d
+            && self.flip_within(side, ORDINARY)
     }
 
     pub fn flip_within(&mut self, side: u32, leeway: Leeway) -> bool {
@@ -236,8 +243,9 @@ impl Editor<'_> {
             Hold::Crease => (self.step_on_crease(vertex), None),
             Hold::Corner => return false,
         };
-        let least = 0.05 * self.mesh.length(self.mesh.vertex(vertex).side);
-        let mut steps = [step, 0.4 * step].into_iter().filter(|step| step.norm_squared() > least * least);
+        let least = LEAST_STEP * self.mesh.length(self.mesh.vertex(vertex).side);
+        let mut steps =
+            [step, SHORTER_STEP * step].into_iter().filter(|step| step.norm_squared() > least * least);
         steps.any(|step| self.slide(vertex, step, normal, FOR_SLIDE))
     }
 
@@ -260,7 +268,7 @@ impl Editor<'_> {
 
     fn step_on_crease(&self, vertex: u32) -> Vec3 {
         let mesh = &self.mesh;
-        let mut creases = mesh.spokes(vertex).filter(|&side| mesh.is_sharp(side));
+        let mut creases = mesh.creases(vertex);
         let (Some(first), Some(second)) = (creases.next(), creases.next()) else { return Vec3::zeros() };
         let (one, other) = (mesh.stretch(first), mesh.stretch(second));
         let [here, there] = mesh.segment(if one > other { first } else { second });

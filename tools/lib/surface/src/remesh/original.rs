@@ -4,21 +4,27 @@ use geometry::{Bounds, BoxTree, Vec3};
 
 use super::Options;
 use super::features::{Features, extents};
+use super::mesh::{Face, Mesh, NONE, Vertex, sides};
 use super::plane::{foot, is_beyond, on_segment};
 use crate::Surface;
 use crate::solid::Solid;
 
+/// After this many facets, a search in the tree is quicker than walking on.
 const MAX_WALK: usize = 24;
+/// A walk is trusted if it ends within this share of the reach.
+const TRUSTED_WALK: f64 = 0.3;
+/// The angles at the point of a spike add up to less than this many radians.
+const SPIKE_ANGLES: f64 = 2.6;
 /// Two sheets face each other when their normals are within 45 degrees of opposite.
 const FACING_COSINE: f64 = -0.7;
 
 pub struct Original {
     pub solid: Solid,
-    pub normals: Vec<Vec3>,
-    pub features: Features,
+    normals: Vec<Vec3>,
+    features: Features,
     /// The size wanted at each point.
-    pub sizes: Vec<f64>,
-    pub extents: Vec<f64>,
+    sizes: Vec<f64>,
+    extents: Vec<f64>,
     /// One side of each sharp edge.
     creases: Vec<u32>,
     crease_tree: BoxTree,
@@ -57,6 +63,37 @@ impl Original {
         Self { extents: extents(&solid), solid, normals, features, sizes, creases, crease_tree }
     }
 
+    /// The mesh that remeshing starts from.
+    pub fn mesh(&self) -> Mesh {
+        let Self { solid, features, sizes, extents, .. } = self;
+        let surface = &solid.surface;
+        let mut vertices: Vec<Vertex> = (0..sizes.len())
+            .map(|k| Vertex {
+                side: NONE,
+                facet: 0,
+                wanted: sizes[k],
+                size: sizes[k],
+                ceiling: f64::INFINITY,
+                extent: extents[k],
+                pinned: features.pinned[k],
+                is_spike: features.angles[k] < SPIKE_ANGLES,
+            })
+            .collect();
+        for (side, &corner) in (0..).zip(surface.triangles.as_flattened()) {
+            let vertex = &mut vertices[corner as usize];
+            (vertex.side, vertex.facet) = (side, side / 3);
+        }
+        let (twins, sharp) = (solid.twins.as_chunks().0, features.sharp.as_chunks().0);
+        let face = |k: usize| Face {
+            corners: surface.triangles[k],
+            twins: twins[k],
+            sharp: sharp[k],
+            tag: surface.tags[k],
+            ..Face::default()
+        };
+        Mesh::new(surface.points.clone(), vertices, (0..twins.len()).map(face).collect())
+    }
+
     fn spot_on(&self, facet: u32, point: Vec3) -> Spot {
         let triangle = self.solid.surface.triangle(facet);
         let below = foot(&triangle, self.normals[facet as usize], point);
@@ -69,8 +106,9 @@ impl Original {
         let agrees = |facet: u32| self.normals[facet as usize].dot(&normal) > 0.0;
         let distance_squared = |spot: &Spot| (spot.point - point).norm_squared();
         let walked = self.walk(point, start).map(|facet| self.spot_on(facet, point));
-        walked.filter(|spot| agrees(spot.facet) && distance_squared(spot) < (0.3 * reach).powi(2)).or_else(
-            || {
+        walked
+            .filter(|spot| agrees(spot.facet) && distance_squared(spot) < (TRUSTED_WALK * reach).powi(2))
+            .or_else(|| {
                 let cost = |facet| {
                     if agrees(facet) { distance_squared(&self.spot_on(facet, point)) } else { f64::INFINITY }
                 };
@@ -78,13 +116,12 @@ impl Original {
                     .tree
                     .nearest(point, reach * reach, cost)
                     .map(|(facet, _)| self.spot_on(facet, point))
-            },
-        )
+            })
     }
 
     /// The facet under a point, if a short walk that crosses no crease finds it.
     fn walk(&self, point: Vec3, mut facet: u32) -> Option<u32> {
-        let mut entry = u32::MAX;
+        let mut entry = NONE;
         for _ in 0..MAX_WALK {
             let (corners, normal) = (self.solid.surface.triangle(facet).0, self.normals[facet as usize]);
             let is_exit = |&side: &u32| {
@@ -95,7 +132,7 @@ impl Original {
                         point,
                     )
             };
-            let mut exits = (3 * facet..3 * facet + 3).filter(is_exit).peekable();
+            let mut exits = sides(facet).filter(is_exit).peekable();
             if exits.peek().is_none() {
                 return Some(facet);
             }

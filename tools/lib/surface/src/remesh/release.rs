@@ -19,7 +19,7 @@ impl Editor<'_> {
             if self.mesh.face(side / 3).is_alive() && self.mesh.has_faded(side) {
                 for side in [side, self.mesh.twin(side)] {
                     self.mesh.faces[side as usize / 3].sharp[side as usize % 3] = false;
-                    self.release_witnesses(self.mesh.start(side));
+                    self.witnesses.release(&self.mesh, self.mesh.start(side));
                     self.changed[self.mesh.start(side) as usize] = self.clock;
                 }
             }
@@ -42,7 +42,7 @@ impl Mesh {
 
     /// Judged more leniently than when it was pinned.
     fn is_corner(&self, vertex: u32) -> bool {
-        let creases: Vec<u32> = self.spokes(vertex).filter(|&side| self.is_sharp(side)).collect();
+        let creases: Vec<u32> = self.creases(vertex).collect();
         let angle = |side: u32| self.direction(side).angle(&-self.direction(previous(side)));
         match creases[..] {
             [first, second] => -self.direction(first).dot(&self.direction(second)) < FADED_COSINE,

@@ -1,3 +1,5 @@
+//! Compacts the mesh.
+
 use geometry::morton_order;
 
 use super::mesh::{Face, Mesh, NONE, Vertex};

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::editor::Editor;
-use super::mesh::{Face, previous};
+use super::mesh::{Face, previous, sides};
 use crate::size_field::GRADATION;
 
 /// The size is at most this many heights of a face,
@@ -15,9 +15,14 @@ const FACE_ASPECT: f64 = 3.0;
 const WALL_ASPECT: f64 = 4.0;
 /// but at least this share of the wanted one.
 const FINEST: f64 = 0.1;
-
 /// Smaller cells in a wedge are only thinner, so its thickness is taken this many wanted sizes further out.
 const WEDGE_REACH: f64 = 2.0;
+/// Faces of a better shape than this call for no smaller size.
+const NARROW_SHAPE: f64 = 0.8;
+/// At the far tip of a needle, both sides are longer than this share of the longest.
+const TIP_SIDES: f64 = 0.7;
+/// Sizes have settled when none falls below this share of what it was.
+const SETTLED: f64 = 0.7;
 
 impl Editor<'_> {
     /// Looks from each face into the volume for the other side of a thin wall.
@@ -29,6 +34,7 @@ impl Editor<'_> {
             let (corners, normal) = (self.mesh.face(face).corners, self.mesh.face(face).normal);
             let wanted = self.mesh.vertex(corners[0]).wanted;
             let centre = self.mesh.triangle(face).centroid();
+            // Normals point out of the body, which is into the domain if there is a box.
             let reach = wanted / if self.options.box_volume.is_some() { WALL_ASPECT } else { -WALL_ASPECT };
             if let Some(other) = self.original.opposite(centre, normal, [reach.min(0.0), reach.max(0.0)]) {
                 let size = (WALL_ASPECT * (other.distance + WEDGE_REACH * other.opening * wanted))
@@ -65,7 +71,7 @@ impl Editor<'_> {
         }
         for (vertex, &(area, loss)) in (0..).zip(&sums).filter(|(_, (area, loss))| *loss > area * limit) {
             // The sag goes with the square of the size.
-            let size = self.mean_length(vertex) * (area * limit / loss).sqrt();
+            let size = self.mesh.mean_length(vertex) * (area * limit / loss).sqrt();
             let ceiling = &mut self.mesh.vertices[vertex as usize].ceiling;
             *ceiling = ceiling.min(size);
         }
@@ -79,14 +85,13 @@ impl Editor<'_> {
         }
         let mut sizes: Vec<f64> =
             self.mesh.vertices.iter().map(|vertex| vertex.ceiling.min(vertex.wanted)).collect();
-        for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < 0.8) {
-            let base = (3 * face..3 * face + 3).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
+        for face in self.mesh.live_faces().filter(|&face| self.mesh.face(face).shape < NARROW_SHAPE) {
+            let base = sides(face).map(|side| self.mesh.length(side)).fold(0.0, f64::max);
             let wanted = self.mesh.vertex(self.mesh.face(face).corners[0]).wanted;
             let height =
                 2.0 * self.mesh.triangle(face).area() / base + WEDGE_REACH * self.taper(face, base) * wanted;
-            for side in 3 * face..3 * face + 3 {
-                // Not at the far tip of a needle.
-                if self.mesh.length(side).min(self.mesh.length(previous(side))) < 0.7 * base {
+            for side in sides(face) {
+                if self.mesh.length(side).min(self.mesh.length(previous(side))) < TIP_SIDES * base {
                     let corner = self.mesh.start(side);
                     let vertex = self.mesh.vertex(corner);
                     let size = (FACE_ASPECT * height).max(FINEST * vertex.scale()).max(0.5 * vertex.size);
@@ -99,7 +104,7 @@ impl Editor<'_> {
         let mut has_settled = true;
         for ((vertex, size), changed) in self.mesh.vertices.iter_mut().zip(sizes).zip(&mut self.changed) {
             if vertex.is_alive() && size != vertex.size {
-                has_settled &= size > 0.7 * vertex.size;
+                has_settled &= size > SETTLED * vertex.size;
                 (vertex.size, *changed) = (size, self.clock);
             }
         }
@@ -109,14 +114,14 @@ impl Editor<'_> {
     /// For a face that spans a strip between two creases, the sine of the angle between them; else zero.
     fn taper(&self, face: u32, base: f64) -> f64 {
         let mesh = &self.mesh;
-
         let taper_from = |side: u32| {
-            let creases = mesh.spokes(mesh.apex(side)).filter(|&spoke| mesh.is_sharp(spoke));
+            let creases = mesh.creases(mesh.apex(side));
             creases.map(|spoke| mesh.direction(spoke).cross(&mesh.direction(side)).norm()).reduce(f64::min)
         };
-        let mut sides =
-            (3 * face..3 * face + 3).filter(|&side| mesh.is_sharp(side) && mesh.length(side) > 0.5 * base);
-        sides.find_map(taper_from).unwrap_or(0.0)
+        sides(face)
+            .filter(|&side| mesh.is_sharp(side) && mesh.length(side) > 0.5 * base)
+            .find_map(taper_from)
+            .unwrap_or(0.0)
     }
 
     /// Lowers sizes until none grows faster than `GRADATION` away from one that is less than was wanted.
@@ -127,22 +132,12 @@ impl Editor<'_> {
         while let Some(vertex) = pending.pop_front() {
             for side in mesh.spokes(vertex) {
                 let (other, bound) = (mesh.end(side), sizes[vertex as usize] + GRADATION * mesh.length(side));
+                // Gains of under 1% would only keep the queue going.
                 if bound < 0.99 * sizes[other as usize] {
                     sizes[other as usize] = bound;
                     pending.push_back(other);
                 }
             }
         }
-    }
-
-    fn mean_length(&self, vertex: u32) -> f64 {
-        let lengths = self.mesh.spokes(vertex).map(|side| self.mesh.length(side));
-        let (count, sum) = lengths.fold((0.0, 0.0), |(count, sum), length| (count + 1.0, sum + length));
-        sum / count
-    }
-
-    /// The size for the volume at a vertex: what it aimed at, unless its edges are much shorter.
-    pub fn final_size(&self, vertex: u32) -> f64 {
-        self.mesh.vertex(vertex).size.min(1.5 * self.mean_length(vertex))
     }
 }

@@ -2,15 +2,31 @@
 
 use anyhow::{Result, ensure};
 
+use super::Remeshed;
 use super::editor::Editor;
-use super::mesh::{next, previous};
+use super::mesh::{next, previous, sides};
 use super::moves::{LONG, SHORT, TINY};
 use super::plane::on_segment;
 
+/// The share by which the enclosed volume may change,
+const VOLUME_TOLERANCE: f64 = 0.018;
+/// and the share of that which a round of refinement aims at, so that one is mostly enough.
+const VOLUME_AIM: f64 = 0.75;
+const MAX_VOLUME_ROUNDS: usize = 8;
 /// Each round halves the longest edges at least every other time.
 const MAX_APPROACH_ROUNDS: usize = 80;
 const MAX_ADAPTING_ROUNDS: usize = 10;
 const FINISHING_ROUNDS: usize = 3;
+/// One split is enough for an edge that is stretched less than this.
+const NEARLY_DONE: f64 = 2.0;
+/// How many faces a split may move on towards longer edges.
+const MAX_SPLIT_WALK: usize = 4;
+/// A cap has a shape below this, and legs longer than
+const CAP_SHAPE: f64 = 0.6;
+/// this many heights.
+const CAP_LEGS: f64 = 1.5;
+/// An edge that has grown by this factor since it was listed waits for the next sweep of collapses.
+const GROWN: f64 = 1.2;
 
 /// When each kind of sweep last began. It need not look again at what has not changed since.
 #[derive(Default)]
@@ -21,8 +37,26 @@ struct Seen {
 }
 
 impl Editor<'_> {
+    /// Remeshes. Gives nothing if the volume cannot be held.
+    pub fn run(&mut self) -> Result<Option<Remeshed>> {
+        let given = &self.original.solid.surface;
+        let volume = given.signed_volume(given.indices());
+        let allowed = VOLUME_TOLERANCE * self.options.box_volume.map_or(volume, |whole| whole - volume).abs();
+        self.approach()?;
+        for _ in 0..MAX_VOLUME_ROUNDS {
+            self.settle()?;
+            let remeshed = self.outcome();
+            let loss = volume - remeshed.surface.signed_volume(remeshed.surface.indices());
+            if loss.abs() <= allowed {
+                return Ok(Some(remeshed));
+            }
+            self.reduce_sag(loss.signum(), VOLUME_AIM * allowed / loss.abs());
+        }
+        Ok(None)
+    }
+
     /// Brings the edges near to the wanted size.
-    pub fn approach(&mut self) -> Result<()> {
+    fn approach(&mut self) -> Result<()> {
         let seen = &mut Seen::default();
         // Collapsing between the splits keeps long thin triangles from multiplying.
         for _ in 0..MAX_APPROACH_ROUNDS {
@@ -30,7 +64,7 @@ impl Editor<'_> {
             self.flip_all(seen);
             let longest = self.split_long()?;
             self.flip_all(seen);
-            if longest < 2.0 {
+            if longest < NEARLY_DONE {
                 break;
             }
         }
@@ -41,7 +75,7 @@ impl Editor<'_> {
     }
 
     /// Finds the sizes that the geometry calls for, and evens the mesh out at them.
-    pub fn settle(&mut self) -> Result<()> {
+    fn settle(&mut self) -> Result<()> {
         let seen = &mut Seen::default();
         for _ in 0..MAX_ADAPTING_ROUNDS {
             self.release_faded_features();
@@ -52,7 +86,7 @@ impl Editor<'_> {
             let has_settled = self.adapt_sizes();
             let longest = self.split_long()?;
             self.flip_all(seen);
-            if has_settled && longest < 2.0 {
+            if has_settled && longest < NEARLY_DONE {
                 break;
             }
         }
@@ -68,10 +102,7 @@ impl Editor<'_> {
     /// One side of each edge that has changed since a time, which is then set to now.
     fn edges_changed_since(&self, time: &mut u64) -> impl Iterator<Item = u32> {
         let time = std::mem::replace(time, self.clock);
-        let is_new =
-            move |face: &u32| self.mesh.face(*face).corners.iter().any(|&v| self.changed[v as usize] > time);
-        let sides = self.mesh.live_faces().filter(is_new).flat_map(|face| 3 * face..3 * face + 3);
-        sides.filter(|&side| side < self.mesh.twin(side))
+        self.faces_changed_since(time).flat_map(sides).filter(|&side| side < self.mesh.twin(side))
     }
 
     /// Splits one long edge at or near each face that has one, and returns the greatest stretch that it split.
@@ -85,7 +116,7 @@ impl Editor<'_> {
             let (mut side, mut stretch) = self.mesh.longest_side(face);
             if stretch > LONG {
                 // An edge that is the longest of both its faces splits them best.
-                for _ in 0..4 {
+                for _ in 0..MAX_SPLIT_WALK {
                     let longer = self.mesh.longest_side(self.mesh.twin(side) / 3);
                     if longer.1 <= stretch {
                         break;
@@ -117,7 +148,7 @@ impl Editor<'_> {
             return;
         }
         for face in 0..self.mesh.faces.len() as u32 {
-            if !self.mesh.face(face).is_alive() || self.mesh.face(face).shape > 0.6 {
+            if !self.mesh.face(face).is_alive() || self.mesh.face(face).shape > CAP_SHAPE {
                 continue;
             }
             let (base, _) = self.mesh.longest_side(face);
@@ -127,10 +158,9 @@ impl Editor<'_> {
             let height = (top - foot).norm();
             let is_cap = [next(base), previous(base)]
                 .iter()
-                .all(|&leg| self.mesh.length(leg) > tiny.max(1.5 * height));
+                .all(|&leg| self.mesh.length(leg) > tiny.max(CAP_LEGS * height));
             if height < tiny && is_cap && self.split(base, foot) {
-                let middle = self.mesh.vertices.len() as u32 - 1;
-                self.mesh.side_between(middle, apex).map(|side| self.collapse(side));
+                self.mesh.side_between(self.mesh.newest_vertex(), apex).map(|side| self.collapse(side));
             }
         }
     }
@@ -148,13 +178,13 @@ impl Editor<'_> {
             if short.is_empty() {
                 return;
             }
+            // Many collapses would leave the boxes of the obstacles far too large.
             if short.len() > self.face_count / 8 {
                 self.refresh_obstacles();
             }
             short.sort_unstable_by_key(|&(stretch, side)| (stretch.to_bits(), side));
             for (stretch, side) in short {
-                // An edge that has grown waits for its turn in the next sweep.
-                let threshold = SHORT.min(1.2 * f64::from(stretch));
+                let threshold = SHORT.min(GROWN * f64::from(stretch));
                 if self.mesh.face(side / 3).is_alive() && self.mesh.stretch(side) <= threshold {
                     self.collapse(side);
                 }

@@ -2,8 +2,10 @@
 
 use geometry::{Triangle, Vec3};
 
-use super::editor::{Editor, Leeway};
-use super::moves::{FOR_TINY, Hold, ORDINARY};
+use super::editor::Editor;
+use super::leeway::{FOR_TINY, Leeway, ORDINARY};
+use super::mesh::sides;
+use super::moves::{Hold, SHORTER_STEP};
 use super::plane::incircle_diameter;
 
 /// Faces with an incircle below this share of the scale are narrow. An equilateral one has 0.58.
@@ -12,6 +14,15 @@ const NARROW: f64 = 0.2;
 const NARROW_FOR_SIZE: f64 = 0.42;
 /// Below this share of the scale, creases and corners give way.
 const DIRE: f64 = 0.15;
+/// Only the worst faces set the time step, so a sweep takes those within this factor of the narrowest,
+const NEARLY_WORST: f64 = 3.0;
+/// within these bounds on their number.
+const FEWEST_FACES: usize = 200;
+const MOST_FACES: usize = 2000;
+/// A vertex tries these shares of the way along each spoke,
+const STEPS: [f64; 3] = [0.3, 0.12, 0.04];
+/// up to twice the usual number of spokes.
+const MOST_SPOKES: usize = 12;
 const SWEEPS: usize = 6;
 const LEAST_GAIN: f64 = 1.02;
 
@@ -20,15 +31,14 @@ impl Editor<'_> {
     pub fn widen_narrowest(&mut self) {
         let mut since = 0;
         for _ in 0..SWEEPS {
-            let is_new =
-                |&face: &u32| self.mesh.face(face).corners.iter().any(|&v| self.changed[v as usize] > since);
-            let faces = self.mesh.live_faces().filter(is_new);
+            let faces = self.faces_changed_since(since);
             let mut narrow: Vec<(f64, u32)> =
                 faces.filter_map(|face| Some((self.narrowness(face)?, face))).collect();
             narrow.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            // Where much is narrow, only the worst of it sets the time step.
             let Some(&(worst, _)) = narrow.first() else { return };
-            narrow.truncate(narrow.partition_point(|face| face.0 < 3.0 * worst).clamp(200, 2000));
+            narrow.truncate(
+                narrow.partition_point(|face| face.0 < NEARLY_WORST * worst).clamp(FEWEST_FACES, MOST_FACES),
+            );
             since = self.clock;
             for (_, face) in narrow {
                 if self.mesh.face(face).is_alive()
@@ -49,9 +59,9 @@ impl Editor<'_> {
 
     fn widen(&mut self, face: u32, narrowness: f64) {
         let is_dire = narrowness < DIRE && !self.options.keep_surface;
-        let leeway = Leeway { shape: 0.1, ..if is_dire { FOR_TINY } else { ORDINARY } };
+        let leeway = Leeway { shape: FOR_TINY.shape, ..if is_dire { FOR_TINY } else { ORDINARY } };
         let gainful = |editor: &Self| Leeway { incircle: LEAST_GAIN * editor.smallest_incircle(), ..leeway };
-        for side in 3 * face..3 * face + 3 {
+        for side in sides(face) {
             self.select_edge(side);
             if self.flip_within(side, gainful(self)) {
                 return;
@@ -66,7 +76,7 @@ impl Editor<'_> {
         }
         for corner in self.mesh.face(face).corners {
             let (step, normal) = self.widest_step(corner);
-            for step in [step, 0.4 * step] {
+            for step in [step, SHORTER_STEP * step] {
                 self.select_star(corner);
                 if step == Vec3::zeros() || self.slide(corner, step, normal, gainful(self)) {
                     break;
@@ -88,8 +98,8 @@ impl Editor<'_> {
             mesh.spokes(vertex).map(signed).fold(f64::INFINITY, f64::min)
         };
         let mut best = (smallest_at(here), Vec3::zeros());
-        for side in mesh.spokes(vertex).filter(|&side| mesh.may_slide_along(side)).take(12) {
-            for share in [0.3, 0.12, 0.04] {
+        for side in mesh.spokes(vertex).filter(|&side| mesh.may_slide_along(side)).take(MOST_SPOKES) {
+            for share in STEPS {
                 let step = share * (mesh.point(mesh.end(side)) - here);
                 let smallest = smallest_at(here + step);
                 if smallest > best.0 {
