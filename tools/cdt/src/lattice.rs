@@ -32,3 +32,8 @@ impl Lattice {
         }
     }
 }
+
+/// Every index below `counts`, x fastest.
+pub fn indices([nx, ny, nz]: [u32; 3]) -> impl Iterator<Item = [u32; 3]> {
+    (0..nz).flat_map(move |k| (0..ny).flat_map(move |j| (0..nx).map(move |i| [i, j, k])))
+}

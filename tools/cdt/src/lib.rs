@@ -10,9 +10,11 @@ mod mesh;
 mod octree;
 mod output;
 mod region;
+mod regular;
 mod size;
 #[cfg(test)]
 mod tests;
+mod volume;
 
 use anyhow::{Result, ensure};
 use cli::{Input, MemoryLimit, Output};
@@ -82,7 +84,7 @@ pub fn run(mut args: Args) -> Result<()> {
     };
     let summary = volume.verify()?;
     let stage = hashes.into_iter().fold(provenance(&args), formats::Stage::input);
-    args.output.write(&volume.into_cells(), &[stage])?;
+    args.output.write(&output::cells(volume), &[stage])?;
     cli::note(format_args!("cdt: {summary}{}", surface_changes(flat_triangles, largest_move)));
     Ok(())
 }

@@ -54,8 +54,10 @@ pub struct Mesh {
     vacant: Vec<TetId>,
     /// One tetrahedron at each vertex.
     home: Vec<TetId>,
+    /// A tetrahedron is marked if its entry equals `stamp`.
     marks: Vec<u32>,
     stamp: u32,
+    /// Scratch space for `replace`.
     unpaired: FxHashMap<[VertexId; 3], Beyond>,
 }
 
@@ -95,7 +97,7 @@ impl Mesh {
         face_of(self.corners(tet), face)
     }
 
-    pub fn home(&self, vertex: VertexId) -> Option<TetId> {
+    fn home(&self, vertex: VertexId) -> Option<TetId> {
         let tet = *self.home.get(vertex as usize)?;
         (tet != NONE && self.is_alive(tet) && self.corners(tet).contains(&vertex)).then_some(tet)
     }
@@ -111,12 +113,12 @@ impl Mesh {
             self.marks.push(0);
             self.id_limit() - 1
         };
-        self.move_in(tet);
+        self.make_home(tet);
         tet
     }
 
     /// Makes `tet` the home of its corners.
-    pub fn move_in(&mut self, tet: TetId) {
+    pub fn make_home(&mut self, tet: TetId) {
         for vertex in self.corners(tet) {
             if vertex as usize >= self.home.len() {
                 self.home.resize(vertex as usize + 1, NONE);
@@ -172,9 +174,10 @@ impl Mesh {
         for (key, beyond) in unpaired.drain() {
             if let Some((tet, face)) = beyond.twin() {
                 self.join(tet, face, bare(key));
-                self.move_in(tet);
+                self.make_home(tet);
             }
         }
+        // Emptying takes time in proportion to the capacity, so one large change must not leave it large.
         unpaired.shrink_to(64);
         self.unpaired = unpaired;
         made
@@ -228,6 +231,11 @@ impl Mesh {
         star
     }
 
+    /// The faces of `tet` that are on the boundary.
+    pub fn boundary_faces(&self, tet: TetId) -> impl Iterator<Item = usize> {
+        (0..4).filter(move |&face| self.beyond(tet)[face].patch().is_some())
+    }
+
     /// What lies beyond the face of `tet` that is opposite `vertex`.
     pub fn opposite(&self, tet: TetId, vertex: VertexId) -> Beyond {
         self.beyond(tet)[position(self.corners(tet), vertex)]
@@ -242,6 +250,11 @@ pub fn face_of(corners: [VertexId; 4], face: usize) -> [VertexId; 3] {
 pub fn sorted([a, b, c]: [VertexId; 3]) -> [VertexId; 3] {
     let (low, high) = (a.min(b).min(c), a.max(b).max(c));
     [low, a ^ b ^ c ^ low ^ high, high]
+}
+
+/// The same oriented triangle, turned so that it can serve as a key.
+pub fn lowest_first([a, b, c]: [VertexId; 3]) -> [VertexId; 3] {
+    [a, b, c].min([b, c, a]).min([c, a, b])
 }
 
 /// Where `vertex`, which must be among them, stands in `corners`.

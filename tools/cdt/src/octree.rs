@@ -8,13 +8,21 @@ use cli::MemoryLimit;
 use geometry::{Vec3, place};
 use rustc_hash::FxHashSet;
 
-use crate::block::{Block, indices};
-use crate::lattice::Lattice;
+use crate::block::Block;
+use crate::lattice::{Lattice, indices};
 use crate::region::Region;
 use crate::size::{Size, Survey, check_room};
 
 /// How far lattice points stay from the surface, in local sizes.
 const CLEARANCE: f64 = 0.5;
+/// Roots may be stretched or squeezed by this share to fit the block,
+const MOST_STRETCH: f64 = 0.25;
+/// and be just over a third longer than wide.
+const MOST_ASPECT: f64 = 1.34;
+/// Memory is checked each time this many more cubes have been divided.
+const CUBES_PER_CHECK: usize = 4096;
+/// Snapping a step that is this many roundings long shortens it by under 2%.
+const LEAST_STEP: f64 = 64.0;
 
 pub struct Grading<'a> {
     pub region: &'a Region<'a>,
@@ -39,7 +47,7 @@ impl Cube {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Whereabouts {
     Inside,
     Outside,
     /// Too close to tell for the whole cube, with the surface's nearest point.
@@ -73,8 +81,7 @@ impl Grading<'_> {
         let mut octree = Octree::new(self, survey);
         let root_count = octree.roots.map(f64::from).iter().product::<f64>();
         check_room(self.memory, self.lattice.tets_per_cube() * root_count)?;
-        let roots = indices(octree.roots).map(|index| Cube { level: 0, index });
-        let roots: Vec<Cube> = roots.collect();
+        let roots: Vec<Cube> = indices(octree.roots).map(|index| Cube { level: 0, index }).collect();
         for &root in &roots {
             octree.refine(root, false)?;
         }
@@ -82,6 +89,7 @@ impl Grading<'_> {
         let depth = octree.divided.iter().map(|cube| cube.level + 2).max().unwrap_or(1);
         let mut nodes = Vec::new();
         roots.iter().for_each(|&root| octree.gather(root, false, depth, &mut nodes));
+        // Of the leaves at a node, the smallest gives its size.
         nodes.sort_unstable_by_key(|node| (node.index, u8::MAX - node.level, !node.is_near));
         nodes.dedup_by_key(|node| node.index);
         octree.place_nodes(&nodes, depth)
@@ -98,7 +106,7 @@ impl<'a> Octree<'a> {
             let doubled = |size: &f64| Some(2.0 * size).filter(|&size| size <= SQRT_2 * survey.largest);
             let fits = |size: &f64| {
                 let stretch = frame.extent().component_div(&frame.cubes(side * size)) / (side * size);
-                stretch.min() > 0.75 && stretch.max() < 1.25 && stretch.max() < 1.34 * stretch.min()
+                stretch.add_scalar(-1.0).amax() < MOST_STRETCH && stretch.max() < MOST_ASPECT * stretch.min()
             };
             root_size =
                 std::iter::successors(Some(root_size), doubled).filter(fits).last().unwrap_or(root_size);
@@ -133,16 +141,16 @@ impl<'a> Octree<'a> {
             + self.sides(cube.level).component_mul(&Vec3::from(cube.index.map(f64::from)).add_scalar(0.5))
     }
 
-    fn place(&self, cube: Cube, is_inside: bool) -> Place {
+    fn locate(&self, cube: Cube, is_inside: bool) -> Whereabouts {
         if is_inside {
-            return Place::Inside;
+            return Whereabouts::Inside;
         }
         let (region, centre) = (self.grading.region, self.centre(cube));
         match region.nearest(centre, 0.5 * self.sides(cube.level).norm() + CLEARANCE * self.size(cube.level))
         {
-            Some(nearest) => Place::Near(nearest),
-            None if region.contains(centre) => Place::Inside,
-            None => Place::Outside,
+            Some(nearest) => Whereabouts::Near(nearest),
+            None if region.contains(centre) => Whereabouts::Inside,
+            None => Whereabouts::Outside,
         }
     }
 
@@ -151,11 +159,11 @@ impl<'a> Octree<'a> {
         let Grading { lattice, size, wanted, memory, .. } = *self.grading;
         let enough = self.root_size / f64::from(1u32 << cube.level) / SQRT_2;
         let wants_less = |point| wanted(point) < enough;
-        let (place, centre) = (self.place(cube, is_inside), self.centre(cube));
-        let is_too_large = match place {
-            Place::Outside => false,
-            Place::Near(nearest) => wants_less(nearest),
-            Place::Inside => {
+        let (whereabouts, centre) = (self.locate(cube, is_inside), self.centre(cube));
+        let is_too_large = match whereabouts {
+            Whereabouts::Outside => false,
+            Whereabouts::Near(nearest) => wants_less(nearest),
+            Whereabouts::Inside => {
                 wants_less(centre) || cube.children().any(|child| size.at(self.centre(child)) < enough)
             }
         };
@@ -166,14 +174,15 @@ impl<'a> Octree<'a> {
             self.roots.iter().all(|&count| u64::from(count) << (cube.level + 2) < 1 << 31),
             "the size near {} is less than a billionth of the domain; keep --size above that, and remove any \
              such tiny feature of the surface",
-            geometry::place(centre)
+            place(centre)
         );
         let before = self.divided.len();
         self.divide(cube);
-        if before >> 12 != self.divided.len() >> 12 {
+        if before / CUBES_PER_CHECK != self.divided.len() / CUBES_PER_CHECK {
+            // Each division turns one leaf into eight.
             check_room(memory, 7.0 * lattice.tets_per_cube() * self.divided.len() as f64)?;
         }
-        cube.children().try_for_each(|child| self.refine(child, place == Place::Inside))
+        cube.children().try_for_each(|child| self.refine(child, whereabouts == Whereabouts::Inside))
     }
 
     /// Also divides whatever else it takes for touching leaves to differ by one level at most.
@@ -200,20 +209,20 @@ impl<'a> Octree<'a> {
     }
 
     fn gather(&self, cube: Cube, is_inside: bool, depth: u32, nodes: &mut Vec<Node>) {
-        let place = self.place(cube, is_inside);
-        if place == Place::Outside {
+        let whereabouts = self.locate(cube, is_inside);
+        if whereabouts == Whereabouts::Outside {
             return;
         }
         if self.divided.contains(&cube) {
             return cube
                 .children()
-                .for_each(|child| self.gather(child, place == Place::Inside, depth, nodes));
+                .for_each(|child| self.gather(child, whereabouts == Whereabouts::Inside, depth, nodes));
         }
         let centre = (self.grading.lattice == Lattice::Bcc).then_some([1; 3]);
         nodes.extend(indices([2; 3]).map(|corner| corner.map(|k| 2 * k)).chain(centre).map(|halves| Node {
             index: from_fn(|k| (2 * cube.index[k] + halves[k]) << (depth - cube.level - 1)),
             level: cube.level as u8,
-            is_near: place != Place::Inside,
+            is_near: whereabouts != Whereabouts::Inside,
         }));
     }
 
@@ -225,7 +234,7 @@ impl<'a> Octree<'a> {
         let snapped = |lengths: Vec3| lengths.map(|length| (length / quantum).floor() * quantum);
         let (origin, step) = (snapped(frame.low), snapped(self.sides(depth)));
         ensure!(
-            step.min() >= 64.0 * quantum,
+            step.min() >= LEAST_STEP * quantum,
             "the size is too small for double precision as far out as {}; move the domain nearer to the origin",
             place(frame.high)
         );

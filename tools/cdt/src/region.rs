@@ -16,22 +16,16 @@ pub struct Region<'a> {
 
 impl<'a> Region<'a> {
     pub fn new(surface: &'a Surface, block: Option<Block>) -> Self {
-        let bounds = (0..surface.triangles.len() as u32).map(|index| Bounds::of(surface.triangle(index).0));
-        Self { surface, block, tree: BoxTree::new(bounds) }
+        Self { surface, block, tree: surface.tree() }
     }
 
     pub fn frame(&self) -> Block {
-        self.block.unwrap_or_else(|| {
-            let Bounds { low, high } = self.surface.bounds();
-            Block { low, high }
-        })
+        self.block.unwrap_or_else(|| self.surface.bounds().into())
     }
 
     /// The nearest point of the surface, if one is within `reach`.
     pub fn nearest(&self, point: Vec3, reach: f64) -> Option<Vec3> {
-        let closest = |index| self.surface.triangle(index).nearest_point(point);
-        let found = self.tree.nearest(point, reach * reach, |index| (closest(index) - point).norm_squared());
-        found.map(|(index, _)| closest(index))
+        self.surface.nearest(&self.tree, point, reach)
     }
 
     /// For a point within the frame, by the parity of the crossings of a ray along x.

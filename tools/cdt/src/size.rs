@@ -8,11 +8,14 @@ use expression::{Expression, Program, Scope};
 use geometry::{Vec3, place};
 use text::short;
 
-use crate::block::{Block, indices};
+use crate::block::Block;
+use crate::lattice::indices;
 use crate::mesh::MOST_TETS;
 use crate::region::Region;
 
 const BYTES_PER_TET: f64 = 150.0;
+/// The share of the numbers for tetrahedra that an estimate may use up: it is rough, and omits the outside.
+const USABLE_NUMBERS: f64 = 0.8;
 
 pub struct Size {
     program: Program,
@@ -63,8 +66,8 @@ impl Size {
 
     pub fn survey(&self, region: &Region) -> Result<Survey> {
         const SAMPLES: u32 = 25;
-        // Per size cubed of volume, and per size squared of surface.
-        const TETS: [f64; 2] = [6.0, 3.0];
+        const TETS_PER_SIZE_CUBED: f64 = 6.0;
+        const TETS_PER_SIZE_SQUARED: f64 = 3.0;
         let mut survey = Survey { smallest: f64::INFINITY, largest: 0.0, tets: 0.0 };
         let mut sample = |point| {
             let size = self.at(point);
@@ -80,10 +83,10 @@ impl Size {
         for index in indices([SAMPLES; 3]).filter(|&index| region.contains(at(index, 0.5))) {
             // A size that is tiny at the very sample stands for less than the whole box round it.
             let size = sample(at(index, 0.5)).max(self.value(at(index, 0.25)));
-            tets += TETS[0] * step.product() / size.powi(3);
+            tets += TETS_PER_SIZE_CUBED * step.product() / size.powi(3);
         }
-        for triangle in (0..surface.triangles.len() as u32).map(|index| surface.triangle(index)) {
-            tets += TETS[1] * triangle.area() / sample(triangle.centroid()).powi(2);
+        for triangle in surface.shapes() {
+            tets += TETS_PER_SIZE_SQUARED * triangle.area() / sample(triangle.centroid()).powi(2);
         }
         let corners = region.block.iter().flat_map(Block::corners);
         surface.points.iter().copied().chain(corners).for_each(|point| _ = sample(point));
@@ -94,13 +97,14 @@ impl Size {
     /// Whether the size is the same on the two sides of the block across each axis.
     pub fn repeats(&self, block: &Block) -> [bool; 3] {
         const SAMPLES: u32 = 17;
+        const TOLERANCE: f64 = 1e-6;
         [0, 1, 2].map(|axis| {
             indices(std::array::from_fn(|k| if k == axis { 1 } else { SAMPLES })).all(|index| {
                 let fractions = Vec3::from(index.map(f64::from)) / f64::from(SAMPLES - 1);
                 let near = block.low + block.extent().component_mul(&fractions);
                 let mut far = near;
                 far[axis] = block.high[axis];
-                (self.value(near) - self.value(far)).abs() <= 1e-6 * self.value(near)
+                (self.value(near) - self.value(far)).abs() <= TOLERANCE * self.value(near)
             })
         })
     }
@@ -111,6 +115,6 @@ pub fn check_room(memory: MemoryLimit, tets: f64) -> Result<()> {
     const CURE: &str = "choose a larger --size";
     let work = format!("a mesh of some {} tetrahedra", short(tets, 2));
     memory.check(BYTES_PER_TET * tets, &work, CURE)?;
-    ensure!(tets < 0.8 * MOST_TETS as f64, "{work} is more than cdt can number; {CURE}");
+    ensure!(tets < USABLE_NUMBERS * MOST_TETS as f64, "{work} is more than cdt can number; {CURE}");
     Ok(())
 }

@@ -12,9 +12,9 @@ use crate::block::Block;
 use crate::constrained::Wrapping;
 use crate::domain::{Domain, Sizing};
 use crate::lattice::Lattice;
-use crate::mesh::{Beyond, Mesh, sorted};
-use crate::output::Volume;
+use crate::mesh::{Beyond, Mesh, lowest_first, sorted};
 use crate::size::Size;
+use crate::volume::Volume;
 
 /// Seeded, unless `PROPTEST_CASES` asks for a longer search.
 pub fn config(cases: u32) -> ProptestConfig {
@@ -31,7 +31,7 @@ pub fn check_links(mesh: &Mesh) {
     for tet in mesh.tets() {
         for (face, beyond) in mesh.beyond(tet).into_iter().enumerate() {
             let [a, b, c] = mesh.face(tet, face);
-            assert!(faces.insert([a, b, c].min([b, c, a]).min([c, a, b])), "a face is covered twice");
+            assert!(faces.insert(lowest_first([a, b, c])), "a face is covered twice");
             if let Some((other, twin)) = beyond.twin() {
                 assert_eq!(mesh.beyond(other)[twin], Beyond::face(tet, face));
                 assert_eq!(sorted(mesh.face(other, twin)), sorted([a, b, c]));
@@ -41,7 +41,7 @@ pub fn check_links(mesh: &Mesh) {
 }
 
 fn tets(volume: &Volume) -> impl Iterator<Item = Tet> {
-    volume.mesh.tets().map(|tet| Tet(volume.mesh.corners(tet).map(|vertex| volume.points[vertex as usize])))
+    volume.mesh.tets().map(|tet| volume.tet(tet))
 }
 
 fn boundary(volume: &Volume) -> impl Iterator<Item = (u32, Triangle)> {
@@ -62,7 +62,7 @@ fn check(volume: &Volume, expected_volume: f64, expected_area: f64, tolerance: f
 /// By the divergence theorem; the generated surfaces are wound outwards.
 fn enclosed(surface: &Surface) -> f64 {
     let cone = |Triangle([a, b, c])| Tet([surface.points[0], a, b, c]).volume();
-    (0..surface.triangles.len() as u32).map(|index| cone(surface.triangle(index))).sum()
+    surface.shapes().map(cone).sum()
 }
 
 fn surface_of(points: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Surface {

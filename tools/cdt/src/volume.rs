@@ -1,15 +1,14 @@
-//! From the working mesh to a `.cells` file and the summary line.
+//! A finished mesh, and the last check on it.
 
 use std::fmt;
 
 use anyhow::{Result, ensure};
-use formats::{Across, Cells, Link, Lists};
-use geometry::{Tet, Vec3, morton_order, orientation, place};
+use geometry::{Tet, Vec3, orientation, place};
 use text::short;
 
 use crate::mesh::{Mesh, TetId};
 
-/// A finished mesh: every face has a neighbour or a patch.
+/// Every face has a neighbour or a patch.
 pub struct Volume {
     pub mesh: Mesh,
     pub points: Vec<Vec3>,
@@ -25,7 +24,7 @@ pub struct Summary {
 }
 
 impl Volume {
-    fn tet(&self, tet: TetId) -> Tet {
+    pub fn tet(&self, tet: TetId) -> Tet {
         Tet(self.mesh.corners(tet).map(|vertex| self.points[vertex as usize]))
     }
 
@@ -52,44 +51,6 @@ impl Volume {
         ensure!(tets > 0, "the surface encloses no volume");
         let median_insphere = *inspheres.select_nth_unstable_by(tets / 2, f64::total_cmp).1;
         Ok(Summary { tets, volume, smallest_insphere, median_insphere, worst_place })
-    }
-
-    /// Numbers the cells along a space-filling curve, and the points as the cells meet them.
-    pub fn into_cells(self) -> Cells {
-        const UNSET: u32 = u32::MAX;
-        let order: Vec<TetId> = {
-            let tets: Vec<TetId> = self.mesh.tets().collect();
-            let centroids: Vec<Vec3> = tets.iter().map(|&tet| self.tet(tet).centroid()).collect();
-            morton_order(&centroids).into_iter().map(|index| tets[index as usize]).collect()
-        };
-        let mut cell_of = vec![UNSET; self.mesh.id_limit() as usize];
-        order.iter().zip(0..).for_each(|(&tet, cell)| cell_of[tet as usize] = cell);
-
-        let mut cells = Cells::default();
-        let mut point_of = vec![UNSET; self.points.len()];
-        for (&tet, cell) in order.iter().zip(0..) {
-            for vertex in self.mesh.corners(tet).map(|vertex| vertex as usize) {
-                if point_of[vertex] == UNSET {
-                    point_of[vertex] = cells.points.len() as u32;
-                    cells.points.push(self.points[vertex].into());
-                }
-            }
-            for (face, beyond) in self.mesh.beyond(tet).into_iter().enumerate() {
-                let across = match (beyond.tet(), beyond.patch()) {
-                    (Some(other), _) if cell_of[other as usize] > cell => {
-                        Across::Cell(cell_of[other as usize])
-                    }
-                    (_, Some(patch)) => Across::Boundary(patch),
-                    _ => continue,
-                };
-                cells.faces.push(self.mesh.face(tet, face).map(|vertex| point_of[vertex as usize]));
-                cells.links.push(Link::new(cell, across));
-            }
-        }
-        drop(self.mesh);
-        cells.divisions = order.iter().map(|_| []).collect::<Lists<u32>>();
-        cells.patches = self.patches;
-        cells
     }
 }
 

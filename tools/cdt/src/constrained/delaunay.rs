@@ -42,6 +42,7 @@ impl Delaunay {
             let bits = u64::from(vertex).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             (bits ^ bits >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9)
         };
+        // Three more leading zeros are eight times rarer, so each round has eight times the points of the last.
         order.sort_by_key(|&vertex| std::cmp::Reverse(scrambled(vertex).leading_zeros() / 3));
         order
     }
@@ -54,8 +55,10 @@ impl Delaunay {
         true
     }
 
+    /// Walks to the tetrahedron that holds a vertex. `None` if it is at a corner of that.
     fn locate(&self, vertex: VertexId, mut tet: TetId) -> Option<TetId> {
-        let mut entrance = 4;
+        const NO_FACE: usize = 4;
+        let mut entrance = NO_FACE;
         'walk: loop {
             let mut faces_touched = 0;
             for face in (0..4).filter(|&face| face != entrance) {

@@ -16,7 +16,7 @@ pub struct Facet {
 
 /// Exactly coplanar neighbours of one patch become one facet, unless the side between them is kept. The edges
 /// that this drops, long and crowded in CAD exports, then need no Steiner points.
-pub fn facets(surface: &Surface, kept_sides: Option<&[bool]>) -> Vec<Facet> {
+pub fn group(surface: &Surface, kept_sides: Option<&[bool]>) -> Vec<Facet> {
     let twins = surface.twin_sides();
     let at = |vertex: VertexId| surface.points[vertex as usize];
     let mut is_taken = vec![false; surface.triangles.len()];

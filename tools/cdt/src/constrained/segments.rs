@@ -5,8 +5,14 @@ use geometry::place;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::delaunay::Delaunay;
-use super::polygons::Facet;
+use super::facets::Facet;
 use crate::mesh::VertexId;
+
+/// The budget of Steiner points. Sheets that all but touch would otherwise take them without end.
+const SPARE_POINTS: usize = 2_000_000;
+const POINTS_PER_SEGMENT: usize = 20;
+/// A point is abreast of another to within this share of the gap between them.
+const ABREAST: f64 = 1.0 / 1024.0;
 
 /// The Steiner points of each segment that has some, in order from its lower end to its higher.
 pub type Splits = FxHashMap<[VertexId; 2], Vec<VertexId>>;
@@ -26,7 +32,7 @@ pub fn recover(delaunay: &mut Delaunay, facets: &[Facet]) -> Result<Splits> {
     let mut segments: Vec<[VertexId; 2]> = sides.map(|&[a, b]| [a.min(b), a.max(b)]).collect();
     segments.sort_unstable();
     segments.dedup();
-    let budget = 2_000_000 + 20 * segments.len();
+    let budget = SPARE_POINTS + POINTS_PER_SEGMENT * segments.len();
     let whole = |segment| Piece { segment, ends: segment, range: [0.0, 1.0], seen: None };
     let mut pieces: Vec<Piece> = segments.into_iter().map(whole).collect();
 
@@ -97,11 +103,12 @@ impl Piece {
             let gap = (a + t * (b - a) - r).norm() / length;
             if (t - from).min(to - t) > gap {
                 // With few digits in t the point is often a double, which makes its predicates quicker.
-                let grid = power_of_two_below((gap / 1024.0).max(f64::EPSILON));
+                let grid = power_of_two_below((ABREAST * gap).max(f64::EPSILON));
                 return (t / grid).round() * grid;
             }
         }
         // Distances from an end that are powers of two agree between all segments there (Ruppert 1995).
+        // This one is between a third and two thirds of the piece.
         let shell = |span: f64| power_of_two_below(span * length / 1.5) / length;
         match (from == 0.0, to == 1.0) {
             (true, false) => shell(to),

@@ -3,6 +3,7 @@ use std::collections::HashSet;
 use proptest::prelude::*;
 
 use super::*;
+use crate::mesh::sorted;
 use crate::tests::{check_links, config};
 
 /// Whole-numbered points tie all the time: they repeat, and lie on common lines, planes and spheres.
@@ -43,7 +44,7 @@ proptest! {
 
     #[test]
     fn cospherical_points_get_a_delaunay_mesh(chosen in any::<u128>(), scale in prop_oneof![Just(1.0), 0.1..1.0]) {
-        let all = crate::block::indices([19; 3]).map(|index| Vec3::from(index.map(f64::from)).add_scalar(-9.0));
+        let all = crate::lattice::indices([19; 3]).map(|index| Vec3::from(index.map(f64::from)).add_scalar(-9.0));
         let on_sphere = all.filter(|point| point.norm_squared() == 81.0).enumerate();
         let points = on_sphere.filter(|(k, _)| chosen >> k & 1 == 1).map(|(_, point)| scale * point);
         check_delaunay(points.collect(), Block { low: Vec3::repeat(-9.0), high: Vec3::repeat(9.0) });

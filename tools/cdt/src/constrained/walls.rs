@@ -3,22 +3,69 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
+use anyhow::{Context, Result};
+use cli::Progress;
+use geometry::place;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::DEFECT;
+use super::facets::Facet;
 use super::points::Points;
-use super::polygons::Facet;
 use super::segments::Splits;
 use super::wrap::{HalfCavity, Wrapping};
 use crate::mesh::{Beyond, Mesh, TetId, VertexId, sorted, wings};
 
-pub struct Recovery<'a> {
-    pub mesh: &'a mut Mesh,
-    pub points: &'a Points,
-    pub splits: &'a Splits,
-    pub wrapping: Wrapping,
-    /// The faces that lie on the surface, by their sorted corners, with their patches.
-    pub walls: FxHashMap<[VertexId; 3], u32>,
-    pub star: Vec<TetId>,
+/// The faces of the mesh that lie on the surface.
+pub struct Walls {
+    /// By sorted corners.
+    patches: FxHashMap<[VertexId; 3], u32>,
+    /// For each vertex. It spares most faces the search.
+    is_corner: Vec<bool>,
+}
+
+impl Walls {
+    pub fn patch(&self, face: [VertexId; 3]) -> Option<u32> {
+        let is_candidate = face.iter().all(|&vertex| self.is_corner[vertex as usize]);
+        is_candidate.then(|| self.patches.get(&sorted(face)).copied()).flatten()
+    }
+
+    fn add(&mut self, face: [VertexId; 3], patch: u32) {
+        face.iter().for_each(|&vertex| self.is_corner[vertex as usize] = true);
+        self.patches.insert(sorted(face), patch);
+    }
+}
+
+/// The mesh must have every piece of the facets' rims as an edge. Their tags count from `first_patch`.
+pub fn recover(
+    mesh: &mut Mesh,
+    points: &Points,
+    facets: &[Facet],
+    splits: &Splits,
+    first_patch: u32,
+    wrapping: Wrapping,
+) -> Result<Walls> {
+    let walls = Walls { patches: FxHashMap::default(), is_corner: vec![false; points.rounded.len()] };
+    let mut recovery = Recovery { mesh, points, splits, wrapping, walls, star: Vec::new() };
+    let progress = Progress::new("cdt: facets", facets.len() as u64);
+    for batch in facets.chunks(256) {
+        for facet in batch {
+            recovery.recover(facet, first_patch + facet.tag).with_context(|| {
+                format!("cannot recover the triangle at {}; {DEFECT}", place(points.at(facet.triangle[0])))
+            })?;
+        }
+        progress.advance(batch.len() as u64);
+    }
+    Ok(recovery.walls)
+}
+
+struct Recovery<'a> {
+    mesh: &'a mut Mesh,
+    points: &'a Points,
+    splits: &'a Splits,
+    wrapping: Wrapping,
+    walls: Walls,
+    /// Scratch space.
+    star: Vec<TetId>,
 }
 
 /// The plane of a facet, which remembers the side of each vertex.
@@ -41,7 +88,7 @@ impl Plane<'_> {
 impl Recovery<'_> {
     /// Advances a front of edges from the facet's rim; what is left of the facet lies to their left.
     /// `None` if no CDT exists, which segment recovery has ruled out.
-    pub fn recover(&mut self, facet: &Facet, patch: u32) -> Option<()> {
+    fn recover(&mut self, facet: &Facet, patch: u32) -> Option<()> {
         let triangle = facet.triangle;
         let is_face = |corners: [VertexId; 4]| triangle.iter().all(|corner| corners.contains(corner));
         let is_whole = |&[p, q]: &[VertexId; 2]| {
@@ -50,7 +97,7 @@ impl Recovery<'_> {
         if facet.rim.iter().all(is_whole)
             && self.mesh.search_star(triangle[0], &mut self.star, is_face).is_some()
         {
-            self.walls.insert(sorted(triangle), patch);
+            self.walls.add(triangle, patch);
             return Some(());
         }
         let mut plane = Plane { points: self.points, facet: triangle, sides: FxHashMap::default() };
@@ -73,7 +120,7 @@ impl Recovery<'_> {
                 self.refill_cut_tets(tet, &mut plane)?;
                 continue;
             }
-            self.walls.insert(sorted([p, q, r]), patch);
+            self.walls.add([p, q, r], patch);
             for [from, to] in [[p, q], [q, r], [r, p]] {
                 if !front.remove(&[from, to]) {
                     front.insert([to, from]);
@@ -84,6 +131,7 @@ impl Recovery<'_> {
         Some(())
     }
 
+    /// The edges that the Steiner points cut a rim into.
     fn pieces(&self, rim: &[[VertexId; 2]]) -> Vec<[VertexId; 2]> {
         let mut pieces = Vec::new();
         for &[from, to] in rim {

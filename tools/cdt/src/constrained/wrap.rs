@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use geometry::Bounds;
+use geometry::{Bounds, Tet};
 use rustc_hash::FxHashSet;
 
 use super::points::Points;
-use crate::mesh::{VertexId, face_of};
+use crate::mesh::{VertexId, face_of, lowest_first};
 
 /// When a cavity is filled by gift wrapping with tests of visibility.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,7 @@ impl<'a> HalfCavity<'a> {
                     pending.push([a, b, c]);
                 }
             }
+            // No mesh of these vertices is that large, so the front is going round in circles.
             if tets.len() > self.vertices.len().pow(2) {
                 return None;
             }
@@ -123,15 +124,10 @@ impl<'a> HalfCavity<'a> {
             })
         };
         let [a, b, c] = triangle;
-        let by_tet_edges =
-            geometry::Tet::EDGES.into_iter().flat_map(|[i, j]| triangle.map(|k| [tet[i], tet[j], k]));
+        let by_tet_edges = Tet::EDGES.into_iter().flat_map(|[i, j]| triangle.map(|k| [tet[i], tet[j], k]));
         let by_triangle_edges =
             [[a, b], [b, c], [c, a]].into_iter().flat_map(|[p, q]| tet.map(|k| [p, q, k]));
         let mut planes = by_tet_edges.chain(by_triangle_edges).filter(|&[p, q, r]| r != p && r != q);
         !((0..4).any(is_outside) || separates(triangle) || planes.any(separates))
     }
-}
-
-fn lowest_first([a, b, c]: [VertexId; 3]) -> [VertexId; 3] {
-    [a, b, c].min([b, c, a]).min([c, a, b])
 }

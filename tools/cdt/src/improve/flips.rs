@@ -2,10 +2,16 @@
 
 use geometry::{Tet, Triangle};
 
-use super::{FLAT, Improver, Role, no_bare_face, to_beat};
+use super::quality::{FLAT, to_beat};
+use super::{Improver, Role, no_bare_face};
 use crate::mesh::{Beyond, TetId, VertexId, wings};
 
+/// Removing an edge takes time cubic in its ring, and seldom succeeds for a long one.
 const LONGEST_RING: usize = 12;
+/// Boundary triangles that are flipped may fold by 18 degrees, before and after.
+const GENTLE_FOLD_COSINE: f64 = 0.95;
+/// Two triangles are in one plane if they leave it by less than this share of their size, or by rounding.
+const COPLANAR: f64 = 1e-9;
 
 /// The tetrahedra round an edge: number k is `p q vertices[k] vertices[k + 1]`.
 struct Ring {
@@ -44,6 +50,7 @@ impl Improver<'_> {
         self.replace(&old, &new, |face| boundary.unwrap_or_else(|| no_bare_face(face)))
     }
 
+    /// `None` if it is too long.
     fn ring(&self, start: TetId, p: VertexId, q: VertexId) -> Option<Ring> {
         let wings_of = |tet| wings(self.mesh.corners(tet), p, q);
         let mut ring = Ring {
@@ -86,22 +93,21 @@ impl Improver<'_> {
 
     /// Whether the two boundary triangles at an edge may take their other diagonal: the shape must hardly change.
     fn may_flip_boundary(&mut self, ring: &Ring, quality: f64) -> bool {
-        const COSINE_OF_LARGEST_FOLD: f64 = 0.95;
         let ([p, q], r, s) = (ring.edge, ring.vertices[0], ring.vertices[ring.vertices.len() - 1]);
         let is_one_patch = ring.ends.is_some_and(|[before, after]| before == after);
         let is_free = is_one_patch && !self.keep_surface && !self.sizes.is_empty();
-        if self.roles[p as usize] == Role::OnBlock
-            || !(is_free || quality < FLAT && (is_one_patch || quality < 0.0))
-        {
+        // An inverted tetrahedron must go, even if the border between two patches shifts for it.
+        let is_forced = quality < 0.0 || (quality < FLAT && is_one_patch);
+        if self.roles[p as usize] == Role::OnBlock || !(is_free || is_forced) {
             return false;
         }
         let normals = [[p, r, q], [p, q, s], [p, r, s], [q, s, r]]
             .map(|corners| Triangle(corners.map(|vertex| self.at(vertex))).area_vector());
         let whole = normals[0] + normals[1];
         let is_gentle =
-            |[a, b]: [usize; 2]| normals[a].normalize().dot(&normals[b].normalize()) > COSINE_OF_LARGEST_FOLD;
+            |[a, b]: [usize; 2]| normals[a].normalize().dot(&normals[b].normalize()) > GENTLE_FOLD_COSINE;
         let tet = Tet([p, q, r, s].map(|vertex| self.at(vertex)));
-        let rounding = 1e-9 * whole.norm().sqrt() + 8.0 * f64::EPSILON * tet.centroid().amax();
+        let rounding = COPLANAR * whole.norm().sqrt() + 8.0 * f64::EPSILON * tet.centroid().amax();
         let keeps_shape = if quality < FLAT && 3.0 * tet.volume().abs() <= rounding * whole.norm() {
             normals[2..].iter().all(|normal| normal.dot(&whole) > 0.0)
         } else {
