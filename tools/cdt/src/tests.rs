@@ -109,6 +109,16 @@ fn moved(mut surface: Surface, angles: [f64; 3], scale: f64, shift: f64) -> Surf
     surface
 }
 
+/// Puts a point in a triangle. The piece on its first side keeps its number.
+fn split(surface: &mut Surface, index: usize, u: f64, v: f64) {
+    let ([a, b, c], Triangle([p, q, r])) = (surface.triangles[index], surface.triangle(index as u32));
+    let new = surface.points.len() as u32;
+    surface.points.push(p + u * (q - p) + v * (r - p));
+    surface.triangles[index] = [a, b, new];
+    surface.triangles.extend([[b, c, new], [c, a, new]]);
+    surface.tags.extend([surface.tags[index]; 2]);
+}
+
 /// Both ways of filling cavities must give the one CDT.
 fn check_bare(surface: Surface, volume: f64) -> Volume {
     let domain = Domain { surface, block: None };
@@ -157,6 +167,17 @@ fn schoenhardts_polyhedron_gets_steiner_points() {
     assert!(tets(&volume).flat_map(|tet| tet.0).any(|corner| !surface.points.contains(&corner)));
 }
 
+#[test]
+fn edges_that_meet_at_tiny_angles_need_few_steiner_points() {
+    let mut surface = cuboid(Vec3::repeat(1.0));
+    for (step, cap) in (0..5).flat_map(|step| [(step, 9), (step, 8)]) {
+        split(&mut surface, cap, 0.3 + 0.07 * f64::from(step), 0.05);
+    }
+    let volume = Domain { surface, block: None }.mesh_bare(true).unwrap();
+    check(&volume, 1.0, 6.0, 1e-9);
+    assert!(volume.mesh.count() < 500, "{} cells", volume.mesh.count());
+}
+
 proptest! {
     #![proptest_config(config(40))]
 
@@ -189,13 +210,9 @@ proptest! {
         // The eight triangles of the rim come first.
         for (choice, u, v) in splits {
             let index = 8 + choice.index(surface.triangles.len() - 8);
-            let ([a, b, c], Triangle([p, q, r])) = (surface.triangles[index], surface.triangle(index as u32));
-            let new = surface.points.len() as u32;
-            surface.points.push(p + u * (q - p) + v * (r - p));
-            surface.triangles[index] = [a, b, new];
-            surface.triangles.extend([[b, c, new], [c, a, new]]);
+            split(&mut surface, index, u, v);
         }
-        check_bare(surface_of(surface.points, surface.triangles), thickness);
+        check_bare(surface, thickness);
     }
 
     #[test]

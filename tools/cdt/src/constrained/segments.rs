@@ -11,8 +11,11 @@ use crate::mesh::VertexId;
 /// The budget of Steiner points. Sheets that all but touch would otherwise take them without end.
 const SPARE_POINTS: usize = 2_000_000;
 const POINTS_PER_SEGMENT: usize = 20;
-/// A point is abreast of another to within this share of the gap between them.
+/// A point is abreast of another to within this share of the gap between them,
 const ABREAST: f64 = 1.0 / 1024.0;
+/// and this share of gap² / length. An offset of that quotient would put it in the diametral ball of the piece
+/// beside it; where segments meet at a tiny angle, splits would then run all the way into their common end.
+const CLEAR_OF_BALL: f64 = 1.0 / 16.0;
 
 /// The Steiner points of each segment that has some, in order from its lower end to its higher.
 pub type Splits = FxHashMap<[VertexId; 2], Vec<VertexId>>;
@@ -103,7 +106,8 @@ impl Piece {
             let gap = (a + t * (b - a) - r).norm() / length;
             if (t - from).min(to - t) > gap {
                 // With few digits in t the point is often a double, which makes its predicates quicker.
-                let grid = power_of_two_below((ABREAST * gap).max(f64::EPSILON));
+                let tolerance = gap * ABREAST.min(CLEAR_OF_BALL * gap / (to - from));
+                let grid = power_of_two_below(tolerance.max(f64::EPSILON));
                 return (t / grid).round() * grid;
             }
         }
