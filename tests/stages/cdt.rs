@@ -116,7 +116,10 @@ fn equal_inputs_give_equal_bytes_wherever_they_lie() {
 #[test]
 fn mistakes_are_refused_with_their_cure() {
     let folder = with_cube();
-    folder.refuses("cdt cube.off --size 1e-5 -o m.cells", &["GiB", "larger --size", "--max-memory"]);
+    folder.refuses(
+        "cdt cube.off --size 1e-5 -o m.cells",
+        &["the domain measures", "GiB", "larger --size", "--max-memory"],
+    );
     folder.refuses("cdt --box 0,0,0,1,1,1 --size 0.01 --max-memory 0.1 -o m.cells", &["--max-memory"]);
     folder.refuses("cdt cube.off --size -1 -o m.cells", &["positive"]);
     folder.refuses("cdt cube.off --size 'x - 0.5' -o m.cells", &["positive", " at ("]);

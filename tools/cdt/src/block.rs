@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use formats::MAX_COORDINATE;
 use geometry::{Bounds, Vec3};
+use surface::Surface;
 use surface::without_underflow;
 
 const MIN_EXTENT: f64 = 1e-30;
@@ -20,8 +21,18 @@ pub struct Block {
 }
 
 impl Block {
+    /// The box round a domain: its own `block`, or else the bounds of its surface.
+    pub fn round(surface: &Surface, block: Option<Self>) -> Self {
+        block.unwrap_or_else(|| surface.bounds().into())
+    }
+
     pub fn extent(&self) -> Vec3 {
         self.high - self.low
+    }
+
+    /// As in "10 × 4 × 0.5", which shows a mistake in the unit of length at once.
+    pub fn dimensions(&self) -> String {
+        self.extent().iter().map(|&length| text::short(length, 4)).collect::<Vec<_>>().join(" × ")
     }
 
     pub fn corners(&self) -> [Vec3; 8] {

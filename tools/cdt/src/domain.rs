@@ -1,6 +1,6 @@
 //! The steps from a checked surface to a finished mesh.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use cli::MemoryLimit;
 use geometry::Vec3;
 use surface::{Options, Remeshed, SizeField, Surface};
@@ -37,6 +37,10 @@ pub struct Sizing {
 }
 
 impl Domain {
+    pub fn dimensions(&self) -> String {
+        Block::round(&self.surface, self.block).dimensions()
+    }
+
     pub fn mesh_bare(&self, keep_surface: bool) -> Result<Volume> {
         let corners: Vec<Vec3> = self.block.iter().flat_map(Block::corners).collect();
         let kept_sides = keep_surface.then(|| vec![true; 3 * self.surface.triangles.len()]);
@@ -51,7 +55,8 @@ impl Domain {
             return Ok((regular::fill(&block, lattice, size), 0.0));
         }
         let survey = size.survey(&Region::new(&self.surface, self.block))?;
-        check_room(memory, survey.tets)?;
+        check_room(memory, survey.tets)
+            .with_context(|| format!("the domain measures {}", self.dimensions()))?;
 
         let remeshed = self.remesh(sizing)?;
         let field = SizeField::new(&remeshed);

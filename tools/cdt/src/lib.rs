@@ -75,6 +75,7 @@ pub fn run(mut args: Args) -> Result<()> {
         input::read(&args.surfaces, args.block.as_ref(), args.defects.as_ref())?;
 
     let domain = Domain { surface, block: args.block };
+    let dimensions = domain.dimensions();
     let (volume, largest_move) = match size {
         None => (domain.mesh_bare(args.keep_surface)?, 0.0),
         Some(size) => {
@@ -85,7 +86,7 @@ pub fn run(mut args: Args) -> Result<()> {
     let summary = volume.verify()?;
     let stage = hashes.into_iter().fold(provenance(&args), formats::Stage::input);
     args.output.write(&output::cells(volume), &[stage])?;
-    cli::note(format_args!("cdt: {summary}{}", surface_changes(flat_triangles, largest_move)));
+    cli::note(format_args!("cdt: {dimensions}, {summary}{}", surface_changes(flat_triangles, largest_move)));
     Ok(())
 }
 

@@ -20,7 +20,7 @@ impl<'a> Region<'a> {
     }
 
     pub fn frame(&self) -> Block {
-        self.block.unwrap_or_else(|| self.surface.bounds().into())
+        Block::round(self.surface, self.block)
     }
 
     /// The nearest point of the surface, if one is within `reach`.

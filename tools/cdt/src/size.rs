@@ -112,7 +112,7 @@ impl Size {
 
 /// Refuses a mesh that would not fit.
 pub fn check_room(memory: MemoryLimit, tets: f64) -> Result<()> {
-    const CURE: &str = "choose a larger --size";
+    const CURE: &str = "choose a larger --size, in the unit of the coordinates";
     let work = format!("a mesh of some {} tetrahedra", short(tets, 2));
     memory.check(BYTES_PER_TET * tets, &work, CURE)?;
     ensure!(tets < USABLE_NUMBERS * MOST_TETS as f64, "{work} is more than cdt can number; {CURE}");

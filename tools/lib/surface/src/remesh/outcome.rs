@@ -43,11 +43,17 @@ impl Editor<'_> {
         let mut largest =
             given.surface.points.iter().map(|&point| distance(new, tree, point)).fold(0.0, f64::max);
         for face in self.mesh.live_faces() {
-            let (centre, face) = (self.mesh.triangle(face).centroid(), self.mesh.face(face));
-            // The quick projection clears most faces.
-            let spot = self.project(centre, Some(face.normal), face.corners[0]);
-            if spot.is_none_or(|spot| (spot.point - centre).norm() > largest) {
-                largest = largest.max(distance(&given.surface, &given.tree, centre));
+            let (triangle, face) = (self.mesh.triangle(face), self.mesh.face(face));
+            // An edge that cuts across a ridge is furthest from it. Each edge rises in one of its two faces.
+            let rising =
+                [[0, 1], [1, 2], [2, 0]].into_iter().filter(|&[a, b]| face.corners[a] < face.corners[b]);
+            let middles = rising.map(|[a, b]| 0.5 * (triangle.0[a] + triangle.0[b]));
+            for point in middles.chain([triangle.centroid()]) {
+                // The quick projection clears most points.
+                let spot = self.project(point, Some(face.normal), face.corners[0]);
+                if spot.is_none_or(|spot| (spot.point - point).norm() > largest) {
+                    largest = largest.max(distance(&given.surface, &given.tree, point));
+                }
             }
         }
         largest
