@@ -46,10 +46,10 @@ with.merge = STRATEGY=merge
 # The example's own Makefile knows whether its run is up to date.
 $(call each,end.state,%): always
 	@echo '$(@D)'
-	@$(stages) $(from_example)$@
+	@+$(stages) $(from_example)$@
 
 $(out)/%/errors.json: $(out)/%/end.state
-	@$(stages) $(from_example)$@
+	@+$(stages) $(from_example)$@
 
 # $(call plot_orders,PICTURE): a table and a plot of the errors of the runs that the rule depends on.
 plot_orders = $(polyader) errnorm $(call case_of,$(<D)) $(foreach state,$^,$(call flow_of,$(patsubst %/,%,$(dir $(state))))) --plot $1
