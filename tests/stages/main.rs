@@ -9,6 +9,7 @@ mod import;
 mod monitors;
 mod mpi;
 mod pipeline;
+mod promises;
 mod results;
 mod support;
 mod surfaces;
