@@ -65,8 +65,13 @@ fn respell_header(line: &str) -> Option<String> {
 fn respell_value(line: &str) -> Option<String> {
     let (key, value) = line.split('#').next()?.split_once('=')?;
     let value = value.trim().to_lowercase();
-    let respelt =
-        if value == "true" || value == "false" { value } else { format!("{:?}", text::number(&value)?) };
+    // `20.0+273` is a sum that lacks its quotes, although in Fortran's output it would be 2e274.
+    let is_sum = value.split(['e', 'd']).next()?.chars().skip(1).any(|c| "+-−".contains(c));
+    let respelt = match &value[..] {
+        "true" | "false" => value,
+        _ if is_sum => return None,
+        _ => format!("{:?}", text::number(&value)?),
+    };
     Some(format!("{key}= {respelt}"))
 }
 

@@ -152,7 +152,8 @@ fn other_spellings_mean_the_same() {
         ("flux = \"hllc\"", "FLUX\t=\t\"HLLC\""),
         ("true", "TRUE"),
         ("1e3", "1.D3"),
-        ("0.7", ".7 # air"),
+        ("0.7", "+.7 # air"),
+        ("0.5", "5.D-1"),
     ];
     let text = respelt.iter().fold(NOZZLE.replace('\n', "\r\n"), |text, (from, to)| text.replace(from, to));
     let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -171,6 +172,7 @@ fn mistakes_are_placed_and_cured() {
         ("\"5/3\"", "5/3", 3, "go in quotes"),
         ("0.7", "0,7", 5, "decimals take a point"),
         ("0.7", "nan", 5, "finite"),
+        ("273", "20.0+273", 6, "go in quotes"),
         ("end = 0.5", "end = \"x\"", 34, "constant"),
         ("end = 0.5", "end = 0.5\nEND = 1", 34, "twice"),
         ("time_order = 2", "time_order = 2.5", 39, "from 1 to 7"),
