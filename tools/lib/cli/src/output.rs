@@ -76,7 +76,9 @@ impl Output {
         };
         let write = || match self.path() {
             None => buffered(&mut io::stdout().lock()),
-            Some(path) if is_stream(path) => buffered(&mut File::options().write(true).open(path)?),
+            Some(path) if is_stream(path) => {
+                buffered(&mut File::options().write(true).append(path.is_file()).open(path)?)
+            }
             Some(path) => {
                 let target = resolve(path);
                 let mut draft = Draft::beside(&target)?;
@@ -93,9 +95,11 @@ pub fn print(text: impl fmt::Display) -> Result<()> {
     Output(None).write_with(|stream| Ok(writeln!(stream, "{text}")?))
 }
 
-/// Devices and named pipes are written in place.
+/// Devices and named pipes are written in place. So is an open descriptor, which may lead to a job's log.
 fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+    const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    DESCRIPTORS.iter().any(|name| path.starts_with(name))
+        || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 /// The absolute path with links followed, also for a file that does not exist yet.
@@ -165,6 +169,16 @@ mod tests {
         assert!(format!("{:#}", failure.unwrap_err()).contains("result: no space left"));
         assert_eq!(fs::read(output.path().unwrap()).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_file_behind_a_descriptor_is_added_to() {
+        let mut log = tempfile::NamedTempFile::new().unwrap();
+        log.write_all(b"old, ").unwrap();
+        let output = Output::file(format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&log)));
+        output.write_with(|stream| Ok(stream.write_all(b"new")?)).unwrap();
+        assert_eq!(fs::read(log.path()).unwrap(), b"old, new");
     }
 
     #[test]
