@@ -150,6 +150,30 @@ fn a_continued_run_appends_and_other_runs_lose_nothing() {
 }
 
 #[test]
+fn a_resumed_run_keeps_what_it_does_not_write_again() {
+    let folder = prepared(&format!("{MASS}[snapshots]\nevery = 0.1"));
+    let resume = format!("{SOLVE} --checkpoint c.state --resume");
+    let backups_after = |line: &str| folder.run(&format!("{line}; find . -name '*~' | sort"));
+    folder.run(&format!("{resume} --checkpoint-every 0 --end 0.05"));
+    let long = format!("{resume} --end 0.3");
+    assert_eq!(backups_after(&format!("{long}; rm *~ */*~; truncate -s -5 mass.csv; {long}")), "");
+    assert_eq!(times(&folder, "mass.csv"), [0.0, 0.1, 0.2, 0.3]);
+
+    // An earlier end.
+    assert_eq!(backups_after(&format!("{resume} --end 0.2")), "./mass.csv.~1~\n./snapshots/00003.vtu.~1~\n");
+    assert_eq!((times(&folder, "mass.csv").len(), times(&folder, "mass.csv.~1~").len()), (3, 4));
+
+    // The same times, but from another case.
+    folder.run("rm *~ */*~; sed 's/p = 3/p = 4/' case.toml > other.toml");
+    folder.run("solve other.toml m.ops t1.state -o t2.state --end 0.3");
+    let others = ["mass.csv", "snapshots/00003.vtu"].map(|name| (name, folder.read(name)));
+    folder.run(&long);
+    for (name, bytes) in others {
+        assert!(folder.read(&format!("{name}.~1~")) == bytes && folder.read(name) != bytes, "{name}");
+    }
+}
+
+#[test]
 fn a_backup_stays_unless_a_run_reproduces_it() {
     let folder = prepared(&format!("{MASS}[snapshots]\nevery = 0.1"));
     let backups_after = |line: &str| folder.run(&format!("{line}; find . -name '*~' | sort"));

@@ -30,7 +30,7 @@ pub fn copy_aside(path: &Path) -> Result<()> {
     let backup = next_backup(path);
     fs::copy(path, &backup).with_context(|| format!("cannot copy {} aside", path.display()))?;
     cli::note(format_args!(
-        "solve: {} goes on past the start of this run, and is kept as {}",
+        "solve: {} has later rows from another run, and is kept as {}",
         path.display(),
         backup.display()
     ));
@@ -108,18 +108,19 @@ fn are_same(first: &Path, second: &Path) -> io::Result<bool> {
         return Ok(names == names_in(second)? && names.iter().all(is_shared));
     }
     let may_be = one.is_file() && other.is_file() && one.len() == other.len();
-    Ok(may_be && starts_with(File::open(first)?, File::open(second)?)?)
+    Ok(may_be && have_same_bytes(File::open(first)?, File::open(second)?)?)
 }
 
-fn starts_with(mut whole: File, start: File) -> io::Result<bool> {
-    let (mut start, mut found) = (BufReader::new(start), Vec::new());
-    while let expected @ [_, ..] = start.fill_buf()? {
+/// The two are of one length.
+fn have_same_bytes(mut one: File, other: File) -> io::Result<bool> {
+    let (mut other, mut found) = (BufReader::new(other), Vec::new());
+    while let expected @ [_, ..] = other.fill_buf()? {
         found.resize(expected.len(), 0);
-        whole.read_exact(&mut found)?;
+        one.read_exact(&mut found)?;
         if found != expected {
             return Ok(false);
         }
-        start.consume(found.len());
+        other.consume(found.len());
     }
     Ok(true)
 }

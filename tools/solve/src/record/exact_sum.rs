@@ -22,6 +22,7 @@ impl Default for ExactSum {
 }
 
 impl ExactSum {
+    /// A subnormal term counts as zero.
     pub fn add(&mut self, term: f64) {
         if !term.is_finite() {
             self.not_finite += term;

@@ -1,7 +1,7 @@
 //! A monitor's file, which grows row by row and can be taken up again where a state left it.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -17,6 +17,8 @@ pub struct Log {
     /// Only the leader opens it.
     file: Option<File>,
     length: u64,
+    /// How many bytes follow those `length`, from an earlier attempt. They stay while this one repeats them.
+    surplus: u64,
     /// Of the monitor's meaning and then the file, so that a changed monitor does not add to old rows.
     checksum: Hasher,
 }
@@ -25,7 +27,7 @@ impl Log {
     pub fn new(name: &str, path: PathBuf, meaning: &str) -> Self {
         let mut checksum = Hasher::new();
         checksum.update(meaning.as_bytes());
-        Self { name: name.into(), path, file: None, length: 0, checksum }
+        Self { name: name.into(), path, file: None, length: 0, surplus: 0, checksum }
     }
 
     /// Goes on where `notes` say, if the file is still as they describe it, and tells whether it does.
@@ -35,11 +37,11 @@ impl Log {
             found = self.find(&self.path, notes);
         }
         if let Some((file, length, checksum)) = found {
-            if !is_resumed && file.metadata().with_context(|| self.failure())?.len() > length {
-                copy_aside(&self.path)?;
-            }
-            file.set_len(length).with_context(|| self.failure())?;
+            self.surplus = file.metadata().with_context(|| self.failure())?.len().saturating_sub(length);
             (self.file, self.length, self.checksum) = (Some(file), length, checksum);
+            if !is_resumed {
+                self.cut_surplus()?;
+            }
             return Ok(true);
         }
         if self.last_time(notes).is_some() {
@@ -57,18 +59,32 @@ impl Log {
 
     /// Writes all of the rows or none.
     pub fn append(&mut self, rows: &str) -> Result<()> {
-        let mut file = self.file.as_ref().expect("the log is open");
-        file.write_all(rows.as_bytes())
+        if !self.repeats_surplus(rows).with_context(|| self.failure())? {
+            self.cut_surplus()?;
+        }
+        let (repeated, mut file) = (self.surplus.min(rows.len() as u64), self.file());
+        file.write_all(&rows.as_bytes()[repeated as usize..])
             .inspect_err(|_| drop(file.set_len(self.length)))
             .with_context(|| self.failure())?;
+        self.surplus -= repeated;
         self.length += rows.len() as u64;
         self.checksum.update(rows.as_bytes());
         Ok(())
     }
 
+    /// Ends the file with this run's last row. If it had more, it is kept as a backup.
+    pub fn cut_surplus(&mut self) -> Result<()> {
+        if self.surplus > 0 {
+            copy_aside(&self.path)?;
+            self.file().set_len(self.length).with_context(|| self.failure())?;
+            self.surplus = 0;
+        }
+        Ok(())
+    }
+
     /// A state must never promise rows that a power cut could still take.
     pub fn commit(&self, last_time: Option<f64>, notes: &mut Notes) -> Result<()> {
-        self.file.as_ref().expect("the log is open").sync_data().with_context(|| self.failure())?;
+        self.file().sync_data().with_context(|| self.failure())?;
         notes.insert(self.key("bytes"), Value::Integer(self.length));
         notes.insert(self.key("checksum"), Value::Integer(self.checksum.clone().finalize().into()));
         notes.extend(last_time.map(|time| (self.key("time"), Value::Real(time))));
@@ -77,6 +93,19 @@ impl Log {
 
     pub fn last_time(&self, notes: &Notes) -> Option<f64> {
         real(notes, &self.key("time"))
+    }
+
+    fn repeats_surplus(&self, rows: &str) -> io::Result<bool> {
+        let (mut found, mut file) = (vec![0; self.surplus.min(rows.len() as u64) as usize], self.file());
+        if !found.is_empty() {
+            file.seek(SeekFrom::Start(self.length))?;
+            file.read_exact(&mut found)?;
+        }
+        Ok(rows.as_bytes().starts_with(&found))
+    }
+
+    fn file(&self) -> &File {
+        self.file.as_ref().expect("the log is open")
     }
 
     fn find(&self, path: &Path, notes: &Notes) -> Option<(File, u64, Hasher)> {

@@ -138,12 +138,18 @@ impl<'a> Recorder<'a> {
 
     /// Notes how far the records have come, once they are safely on the disk. For the final state, also
     /// removes the backups that the run has reproduced.
-    pub fn commit(&self, notes: &mut Notes) -> Result<()> {
+    pub fn commit(&mut self, notes: &mut Notes) -> Result<()> {
         self.snapshots.iter().for_each(|snapshots| snapshots.note(notes));
         self.averages.iter().for_each(|averages| averages.note(notes));
+        let is_final = !is_checkpoint(notes);
         self.team.on_leader(|| {
-            self.monitors.iter().try_for_each(|monitor| monitor.log.commit(monitor.timetable.last, notes))?;
-            if !is_checkpoint(notes) {
+            for Monitor { timetable, log, .. } in &mut self.monitors {
+                if is_final {
+                    log.cut_surplus()?;
+                }
+                log.commit(timetable.last, notes)?;
+            }
+            if is_final {
                 let files = self.monitors.iter().map(|monitor| &monitor.log.path);
                 let folder = self.snapshots.iter().map(|snapshots| &snapshots.folder);
                 files.chain(folder).for_each(|path| backups::remove_duplicates(path));

@@ -69,7 +69,7 @@ impl<'a> Snapshots<'a> {
     }
 
     fn times(&self) -> impl Iterator<Item = f64> {
-        self.ledger.iter().filter_map(|entry| entry.split_once(' ')?.1.parse().ok())
+        self.ledger.iter().filter_map(|entry| Some(run_and_time(entry)?.1))
     }
 
     fn find(&self) -> Result<bool> {
@@ -81,9 +81,19 @@ impl<'a> Snapshots<'a> {
     }
 
     fn take_up(&self, is_resumed: bool) -> Result<()> {
-        let later = (self.times().count()..).map(|number| self.folder.join(file_name(number)));
-        later.take_while(|path| !is_resumed && path.exists()).try_for_each(|path| move_aside(&path))?;
+        let first = if is_resumed { self.first_not_repeated() } else { Some(self.times().count()) };
+        let later =
+            first.into_iter().flat_map(|first| first..).map(|number| self.folder.join(file_name(number)));
+        later.take_while(|path| path.exists()).try_for_each(|path| move_aside(&path))?;
         self.write_lists()
+    }
+
+    /// The number of the first snapshot past the checkpoint that this run will not write again.
+    fn first_not_repeated(&self) -> Option<usize> {
+        let is_repeated = |(run, time)| run == self.run && self.timetable.is_due(time);
+        let (ledger, count) = (fs::read_to_string(self.folder.join(LEDGER_FILE)).ok()?, self.times().count());
+        let mut later = ledger.lines().filter_map(run_and_time).skip(count);
+        Some(count + later.position(|entry| !is_repeated(entry))?)
     }
 
     fn begin(&self) -> Result<()> {
@@ -99,6 +109,11 @@ impl<'a> Snapshots<'a> {
         file(INDEX)
             .write_with(|stream| Ok(vtk::write_series(stream, self.times().zip((0..).map(file_name)))?))
     }
+}
+
+fn run_and_time(entry: &str) -> Option<(&str, f64)> {
+    let (run, time) = entry.split_once(' ')?;
+    Some((run, time.parse().ok()?))
 }
 
 fn file_name(number: usize) -> String {

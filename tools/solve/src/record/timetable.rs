@@ -31,7 +31,7 @@ impl<'a> Timetable<'a> {
             }
             Times::At(times) => times.iter().copied().any(is_now),
         };
-        is_listed && self.last != Some(now)
+        is_listed && self.last != Some(now) && !is_later(now, self.end)
     }
 
     pub fn next_after(&self, now: f64) -> Option<f64> {
