@@ -100,6 +100,30 @@ fn a_state_is_carried_to_another_degree_and_mesh() {
 }
 
 #[test]
+fn a_strong_shock_is_carried_to_a_finer_mesh() {
+    let folder = with_grid();
+    folder.write(
+        "case.toml",
+        "[initial]\nrho = 'if(x < 0.45, 1, 0.01)'\nu = 'if(x < 0.45, 3, -3)'\np = 'if(x + y/5 < 0.5, 1e3, 1e-3)'\n\
+         [boundary.default]\ntype = 'slip-wall'\n[scheme]\nlimiter = true\n",
+    );
+    folder.run(
+        "init case.toml p.ops | solve case.toml p.ops - --end 0.002 -o a.state
+         cdt --box 0,0,0,1,1,1 --size 0.1 | subgrid | precompute --degree 1 -o q.ops
+         init case.toml q.ops --from p.ops a.state -o b.state",
+    );
+    let totals = |files: &str, end: f64, key: &str| {
+        folder.json(&format!("solve case.toml {files} --end {end} -o c.state --report -"))[key].clone()
+    };
+    let (old, new) =
+        (totals("p.ops a.state", 0.002, "totals_start"), totals("q.ops b.state", 0.0021, "totals_end"));
+    for variable in [0, 4] {
+        let ratio = new[variable].as_f64().unwrap() / old[variable].as_f64().unwrap();
+        assert!((ratio - 1.0).abs() < 0.01, "{ratio}");
+    }
+}
+
+#[test]
 fn mistakes_are_refused_with_their_place() {
     let folder = with_grid();
     let mistakes = [

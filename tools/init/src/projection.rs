@@ -27,6 +27,11 @@ pub trait Flow: Sync {
 
     /// Appends the conserved values at each point.
     fn sample(&self, points: &[Vec3], states: &mut Vec<Values>, buffers: &mut Self::Buffers) -> Result<()>;
+
+    /// Replaces the samples that are not physical, if it can have such.
+    fn mend(&self, _points: &[Vec3], _states: &mut [Values]) -> Result<()> {
+        Ok(())
+    }
 }
 
 pub struct Projection {
@@ -103,7 +108,12 @@ impl<'a, F: Flow> Projector<'a, F> {
     fn project_cell(&self, cell: usize, work: &mut Workspace<F::Buffers>) -> Result<bool> {
         work.samples.clear();
         self.sample(cell, self.rule.points.iter().copied(), work)?;
-        let mean = self.solve(cell, work);
+        let mut mean = self.solve(cell, work);
+        // Mending changes the totals, so it is the last resort.
+        if !self.gas.primitive(mean).is_physical() {
+            self.flow.mend(&work.points, &mut work.samples)?;
+            mean = self.solve(cell, work);
+        }
         ensure!(
             self.gas.primitive(mean).is_physical(),
             "the mean flow in the cell at {} has no positive density and pressure that 16 digits can hold",

@@ -15,14 +15,20 @@ const REACH: f64 = 0.25;
 pub struct Transfer<'a> {
     field: Field<'a>,
     locator: Locator<'a>,
-    /// The old and the new gas, if they differ in the energy of a given pressure.
-    gases: Option<[IdealGas; 2]>,
+    old_gas: IdealGas,
+    new_gas: IdealGas,
 }
 
 impl<'a> Transfer<'a> {
     pub fn new(ops: &'a Ops, state: &'a State, gas: Gas) -> Self {
-        let gases = (state.gas.gamma != gas.gamma).then_some([state.gas, gas].map(IdealGas));
-        Self { field: Field::of(ops, state), locator: Locator::new(&ops.grid), gases }
+        let (old_gas, new_gas) = (IdealGas(state.gas), IdealGas(gas));
+        Self { field: Field::of(ops, state), locator: Locator::new(&ops.grid), old_gas, new_gas }
+    }
+
+    /// The conserved values with the same density, velocity and pressure.
+    fn in_new_gas(&self, values: [f64; 5]) -> Conserved<f64> {
+        let (old, new, state) = (self.old_gas, self.new_gas, Conserved(values));
+        if old.0.gamma == new.0.gamma { state } else { new.conserved(old.primitive(state)) }
     }
 
     fn nearest(&self, point: Vec3) -> Result<Spot> {
@@ -52,9 +58,18 @@ impl Flow for Transfer<'_> {
         let mut hint = None;
         for &point in points {
             let spot = self.locator.locate_near(point, hint).map_or_else(|| self.nearest(point), Ok)?;
-            let state = Conserved(self.field.conserved(spot));
-            states.push(self.gases.map_or(state, |[old, new]| new.conserved(old.primitive(state))));
+            states.push(self.in_new_gas(self.field.conserved(spot)));
             hint = Some(spot);
+        }
+        Ok(())
+    }
+
+    /// Beside a shock, an old cell may undershoot over most of a new one. Its mean is still physical.
+    fn mend(&self, points: &[Vec3], states: &mut [Conserved<f64>]) -> Result<()> {
+        for (&point, state) in points.iter().zip(states) {
+            if !self.new_gas.primitive(*state).is_physical() {
+                *state = self.in_new_gas(self.field.cell_mean(self.nearest(point)?.cell));
+            }
         }
         Ok(())
     }

@@ -74,6 +74,8 @@ fn integrals_and_node_weights() {
         assert_close(&field.integrate(&quantities), &exact);
         let weighted = |column: &Vec<f64>| column.iter().zip(field.node_weights()).map(|(a, b)| a * b).sum();
         assert_close(&field.at_nodes(&quantities).iter().map(weighted).collect::<Vec<_>>(), &exact);
+        // The first cell has its centroid at (3/4, 1/2, 1/4).
+        assert_close(&field.cell_mean(0)[..3], &[2.0, 3.0, 1.5]);
     });
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use basis::Rule;
 use rayon::prelude::*;
 
-use crate::sampler::{Sampler, Stencil, join};
+use crate::sampler::{Sampler, Stencil, add_scaled, join};
 use crate::{Columns, Field, Quantities};
 
 /// Fixed, so that sums do not depend on the number of threads.
@@ -69,6 +69,15 @@ impl Field<'_> {
             self.nodes(cell, tet).zip(&means).for_each(|(node, mean)| weights[node] += volume * mean);
         }
         weights
+    }
+
+    /// The mean of the conserved values over a cell.
+    pub fn cell_mean(&self, cell: usize) -> [f64; 5] {
+        let (means, volume) = (self.basis.means(), self.ops.grid.cell_volume(cell));
+        self.tets(cell..cell + 1).fold([0.0; 5], |sum, (_, tet)| {
+            let (share, terms) = (self.tet(cell, tet).volume() / volume, self.nodes(cell, tet).zip(&means));
+            terms.fold(sum, |sum, (node, mean)| add_scaled(sum, share * mean, &self.values[node]))
+        })
     }
 
     /// Each cell with each of its sub-tetrahedra.
