@@ -117,8 +117,8 @@ impl Chart {
             Role::Reference => Pen { colour: BLACK, width: 0.8, dashes: dashed(rank + 1) },
             Role::Guide => Pen { colour: [110; 3], width: 0.6, dashes: dashed(1) },
         };
-        let runs = series.points.split(|&point| !self.shows(point)).filter(|run| !run.is_empty());
-        let lines = runs.map(|run| run.iter().map(|&point| frame.point(point)).collect()).collect();
+        let runs = series.points.split(|&point| !self.shows(point));
+        let lines = runs.flat_map(|run| frame.lines(run)).collect();
         Curve { series, lines, pen, marker: MARKERS[rank % MARKERS.len()] }
     }
 }
@@ -209,6 +209,17 @@ mod tests {
     fn a_missing_value_breaks_the_line() {
         let chart = chart("", &[[0.0, 0.0], [1.0, 1.0], [2.0, f64::NAN], [3.0, 1.0], [4.0, 0.0]]);
         assert_eq!(chart.curve(0, &chart.frame().unwrap()).lines.len(), 2);
+    }
+
+    #[test]
+    fn a_line_keeps_its_slope_under_a_deep_zoom() {
+        let zoomed = Axis { range: Some([0.0, 1e-4]), ..Axis::default() };
+        let chart = Chart { x: zoomed.clone(), y: zoomed, ..chart("", &[[-1.0, -0.25], [2.0, 0.5]]) };
+        let lines = chart.curve(0, &chart.frame().unwrap()).lines;
+        assert_eq!(lines.iter().map(Vec::len).collect::<Vec<_>>(), [2]);
+        for [x, y] in lines.concat() {
+            assert!(((PLACE.bottom() - y) / PLACE.height - 0.25 * x / PLACE.width).abs() < 1e-6, "{x}, {y}");
+        }
     }
 
     #[test]

@@ -7,6 +7,8 @@ const RULE: Pen = Pen::solid(BLACK, 0.6);
 const GRID: Pen = Pen::solid([228; 3], 0.4);
 const MAJOR_TICK: f64 = 3.5;
 const GAP: f64 = 3.0;
+/// In lengths of the frame. Longer lines would take too many dashes, and too many digits.
+const REACH: f64 = 100.0;
 /// From the middle of a digit down to its baseline.
 pub(crate) const HALF_DIGIT: f64 = 0.36 * FONT_SIZE;
 
@@ -17,10 +19,24 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// Where a pair of values lies on the page. Far outside the frame, it is drawn nearer.
-    pub fn point(&self, [x, y]: [f64; 2]) -> Point {
-        let [x, y] = [self.x.share(x), self.y.share(y)].map(|share| share.clamp(-100.0, 100.0));
-        [self.place.left + x * self.place.width, self.place.bottom() - y * self.place.height]
+    /// The line through pairs of values as it lies on the page, without its parts far outside the frame.
+    pub fn lines(&self, values: &[[f64; 2]]) -> Vec<Vec<Point>> {
+        // Within these bounds, rounding does not move a cut visibly.
+        let shares =
+            |[x, y]: [f64; 2]| [self.x.share(x), self.y.share(y)].map(|share| share.clamp(-1e12, 1e12));
+        let on_page = |[x, y]: [f64; 2]| {
+            [self.place.left + x * self.place.width, self.place.bottom() - y * self.place.height]
+        };
+        let segments = values.iter().take(1).chain(values).zip(values);
+        let mut lines: Vec<Vec<Point>> = Vec::new();
+        for ends in segments.filter_map(|(&from, &to)| within_reach([from, to].map(shares))) {
+            match (lines.last_mut(), ends.map(on_page)) {
+                (Some(line), [from, to]) if line.last() == Some(&from) => line.push(to),
+                (_, [from, to]) if from == to => lines.push(vec![from]),
+                (_, ends) => lines.push(ends.into()),
+            }
+        }
+        lines
     }
 
     pub fn draw_grid(&self, picture: &mut Picture) {
@@ -77,6 +93,21 @@ pub(crate) fn draw_upright_axis(picture: &mut Picture, scale: &Scale, place: Rec
     picture.lines(marks, RULE);
     let middle = edge + outwards * (MAJOR_TICK + 2.5 * GAP + widest + FONT_SIZE / 2.0);
     picture.upright_text(&scale.label, [middle + HALF_DIGIT, place.top + place.height / 2.0]);
+}
+
+/// The part of a segment that is at most [`REACH`] from the frame's corner along each axis.
+fn within_reach(mut ends: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
+    for (axis, limit) in [(0, -REACH), (0, REACH), (1, -REACH), (1, REACH)] {
+        let beyond = match ends.map(|end| end[axis] / limit > 1.0) {
+            [true, true] => return None,
+            [false, false] => continue,
+            [_, is_second] => usize::from(is_second),
+        };
+        let (near, far) = (ends[1 - beyond], ends[beyond]);
+        let kept = (limit - near[axis]) / (far[axis] - near[axis]);
+        ends[beyond] = [0, 1].map(|k| near[k] + kept * (far[k] - near[k]));
+    }
+    Some(ends)
 }
 
 fn y_ticks(scale: &Scale, place: Rect) -> Vec<Tick> {

@@ -52,7 +52,7 @@ impl Map {
         let colours = values.iter().map(|&x| value.shows(x).then(|| colour(scale.share(x))));
         picture.shapes.push(image(self.resolution(), colours, frame.place)?);
         for (segments, width) in [(&self.edges, 0.18), (&self.outline, 0.6)] {
-            let lines = segments.iter().map(|ends| ends.map(|end| frame.point(end)).to_vec()).collect();
+            let lines = segments.iter().flat_map(|ends| frame.lines(ends)).collect();
             picture.shapes.push(Shape::Lines {
                 lines,
                 pen: Pen::solid(BLACK, width),
