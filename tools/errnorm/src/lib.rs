@@ -3,7 +3,7 @@
 mod measure;
 mod report;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use case::{Case, CellSizes, PRIMITIVE};
 use cli::{Input, Output, Threads, Usage};
 use formats::Ops;
@@ -65,7 +65,8 @@ pub fn run(args: Args) -> Result<()> {
         report::text(&runs, variable)
     };
     if let Some((output, format)) = plot {
-        let picture = report::chart(&runs, variable).draw()?;
+        let picture = report::chart(&runs, variable).draw();
+        let picture = picture.with_context(|| format!("cannot plot the error in `{}`", args.variable))?;
         output.write_with(|stream| picture.write(format, stream))?;
     }
     args.output.write_with(|stream| Ok(writeln!(stream, "{table}")?))

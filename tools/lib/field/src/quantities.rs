@@ -87,7 +87,7 @@ const OF_EXACT: [(&str, Formula); 5] = [
 ];
 
 impl Flow<'_> {
-    pub fn stress(&self) -> [Vector<f64>; 3] {
+    fn stress(&self) -> [Vector<f64>; 3] {
         self.gradients.stress(self.gas.viscosity(self.primitive))
     }
 

@@ -33,7 +33,7 @@ impl WallPoint {
     }
 }
 
-/// What the fluid exerts on a patch. The loads on the parts of a mesh add up.
+/// What the fluid exerts on a patch.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Load {
     pub area: f64,
