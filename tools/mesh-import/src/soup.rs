@@ -112,9 +112,17 @@ impl Soup {
     }
 
     pub fn check_indices(&self) -> Result<()> {
-        let used = self.faces.items().iter().chain(self.labels.iter().flat_map(|(_, face)| face));
-        let (needed, count) = (used.max().map_or(0, |&last| last as usize + 1), self.points.len());
-        ensure!(needed <= count, "its elements use {needed} points, but it lists only {count}");
+        let needed = |used: &[u32]| used.iter().max().map_or(0, |&last| last as usize + 1);
+        let (by_cells, count) = (needed(self.faces.items()), self.points.len());
+        ensure!(by_cells <= count, "its elements use {by_cells} points, but it lists only {count}");
+        for (name, face) in &self.labels {
+            ensure!(
+                needed(face) <= count,
+                "a face of `{}` uses a point beyond the {count} that it lists; in Gmsh, put every volume in a \
+                 Physical Volume",
+                self.names[*name as usize]
+            );
+        }
         Ok(())
     }
 
@@ -138,6 +146,19 @@ impl Soup {
     pub fn corners_of(&self, cell: usize) -> &[u32] {
         let (faces, starts) = (self.faces_of(cell), self.faces.starts());
         &self.faces.items()[starts[faces.start] as usize..starts[faces.end] as usize]
+    }
+
+    /// Twice a cell's volume over its surface, which for a flat cell is the distance between its lids.
+    pub fn thickness(&self, cell: usize) -> f64 {
+        let area: f64 = self.faces_of(cell).map(|face| self.polygon(face).area_vector().norm()).sum();
+        2.0 * self.volume(cell).abs() / area
+    }
+
+    /// Negative if the cell's faces are wound inwards.
+    pub fn volume(&self, cell: usize) -> f64 {
+        let Some(&apex) = self.corners_of(cell).first() else { return 0.0 };
+        let moment = |face: Polygon| face.area_vector().dot(&(face.centre() - self.points[apex as usize]));
+        self.faces_of(cell).map(|face| moment(self.polygon(face))).sum::<f64>() / 3.0
     }
 
     /// A cell as messages show it.

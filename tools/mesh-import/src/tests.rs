@@ -1,3 +1,4 @@
+use std::f64::consts::PI;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -240,6 +241,98 @@ fn hanging_nodes_make_polyhedra() {
     assert!(join(cubes(&all[..5])).unwrap().1[0].contains("without matching faces"));
 }
 
+/// Adds a block of hexahedra with points of its own; `place` maps the unit cube to it.
+fn add_block(soup: &mut Soup, counts: [u32; 3], place: impl Fn([f64; 3]) -> [f64; 3]) {
+    let indices = |[nx, ny, nz]: [u32; 3]| {
+        (0..nz).flat_map(move |k| (0..ny).flat_map(move |j| (0..nx).map(move |i| [i, j, k])))
+    };
+    let (first, sizes) = (soup.points.len() as u32, counts.map(|count| count + 1));
+    let shares = |index: [u32; 3]| [0, 1, 2].map(|axis| f64::from(index[axis]) / f64::from(counts[axis]));
+    soup.points.extend(indices(sizes).map(|index| Vec3::from(place(shares(index)))));
+    for [i, j, k] in indices(counts) {
+        let corner =
+            |bits: u32| first + i + bits % 2 + sizes[0] * (j + bits / 2 % 2 + sizes[1] * (k + bits / 4));
+        soup.push_element(Shape::HEXAHEDRON, &[0, 1, 3, 2, 4, 5, 7, 6].map(corner), None);
+    }
+}
+
+/// The boundary faces of the joined mesh, and the warnings.
+fn outline(soup: Soup) -> (usize, String) {
+    let (mesh, warnings) = join(soup).unwrap();
+    describe(&mesh);
+    (mesh.links.iter().filter(|link| link.cells().count() == 1).count(), warnings.concat())
+}
+
+#[test]
+fn thin_layers_do_not_pass_for_one_another() {
+    for thickness in [1e-2, 1e-4, 1e-7] {
+        let mut sheet = Soup::default();
+        add_block(&mut sheet, [4, 4, 2], |[x, y, z]| [x, y, 0.5 * x * y + thickness * z]);
+        assert_eq!(outline(sheet), (64, String::new()), "{thickness}");
+
+        for [beside, above] in [[1.0, 0.0], [0.0, 1.0]] {
+            let mut refined = Soup::default();
+            add_block(&mut refined, [2; 3], |[x, y, z]| [x, y, thickness * z]);
+            add_block(&mut refined, [4; 3], |[x, y, z]| [x + beside, y, thickness * (z + above)]);
+            assert_eq!(outline(refined), (100, String::new()), "{thickness}");
+        }
+    }
+}
+
+#[test]
+fn a_polar_grid_closes_at_its_seam_and_its_poles() {
+    let mut shell = Soup::default();
+    add_block(&mut shell, [8, 4, 2], |[x, y, z]| {
+        let (round, down) = (2.0 * PI * x, PI * y);
+        [down.sin() * round.cos(), down.sin() * round.sin(), down.cos()].map(|unit| (1.0 + z) * unit)
+    });
+    assert_eq!(outline(shell), (64, String::new()));
+}
+
+#[test]
+fn a_body_that_was_not_cut_out_is_noticed() {
+    let (_, warnings) = outline(cubes(&[([0.0; 3], 4.0), ([4.0, 0.0, 0.0], 4.0), ([1.0; 3], 1.0)]));
+    assert!(warnings.contains("in 2 parts") && warnings.contains("(1.5, 1.5, 1.5)"), "{warnings}");
+}
+
+#[test]
+fn gmsh_files_that_lack_something_say_so() {
+    let warnings = |text: String| read::single(text.as_bytes(), "").unwrap().warnings.concat();
+    let head = |version| format!("$MeshFormat\n{version} 0 8\n$EndMeshFormat\n");
+    let names = "$PhysicalNames\n1\n2 1 \"wall\"\n$EndPhysicalNames\n";
+    assert!(warnings(head("2.2") + names).contains("SaveAll"));
+    for (present, is_partial) in [(1, true), (2, false)] {
+        let volumes: String = (1..=present).map(|k| format!("{k} 3 1 1 {k} 0 0 0 1 1 1 0 0\n")).collect();
+        let parts =
+            format!("$PartitionedEntities\n2\n0\n0 0 0 {present}\n{volumes}$EndPartitionedEntities\n");
+        assert_eq!(warnings(head("4.1") + &parts).contains("one of 2 partitions"), is_partial);
+    }
+}
+
+#[test]
+fn openfoam_patch_types_come_with_advice() {
+    let mut files = binary_foam(4);
+    for (entries, advice) in
+        [("type empty;", "`slip-wall`"), ("type cyclic; neighbourPatch roof;", "--periodic floor=roof")]
+    {
+        let boundary = sample_text(&format!("{FOAM}/boundary"));
+        files[4].1 = boundary.replacen("startFace", &format!("{entries} startFace"), 1).into_bytes();
+        assert!(import_files(&files).unwrap().1.concat().contains(advice), "{entries}");
+    }
+}
+
+#[test]
+fn other_formats_are_refused_with_their_conversion() {
+    for (name, start, cure) in [
+        ("a.bdf", "$ Created by Gmsh", "gmsh FILE -save"),
+        ("a.step", "ISO-10303-21;", "gmsh FILE -3"),
+        ("a.msh", "(1 \"meshio\")", "gmsh22"),
+        ("a.inp", "*Heading", "meshio convert"),
+    ] {
+        assert!(format!("{:#}", import_files(&[(name, start)]).unwrap_err()).contains(cure), "{name}");
+    }
+}
+
 #[test]
 fn repeated_collapsed_and_mirrored_elements_do_no_harm() {
     let more = "12\n21 5 2 2 1 1 2 3 4 5 6 7 8\n22 4 0 1 2 3 3\n";
@@ -262,6 +355,12 @@ fn mistakes_are_named_with_their_place() {
         ("house.su2", "NDIME= 3", "NDIME= 2", "2D mesh"),
         ("house.su2", "NELEM= 4", "NELEM= 3", "line 7: expected `KEYWORD=`"),
         ("house.su2", "5 11 3", "5 12 3", "use 13 points"),
+        (
+            "house.su2",
+            "MARKER_ELEMS= 1\n9 ",
+            "MARKER_ELEMS= 1\n9 99",
+            "a face of `entrée` uses a point beyond",
+        ),
         ("house.mesh", "Tetrahedra", "TetrahedraP9", "not supported"),
         ("house-polyhedra.vtu", "NumberOfPoints=\"12\"", "NumberOfPoints=\"9999999999\"", "has 36 values"),
         ("house-polyhedra.vtu", "type=\"UnstructuredGrid", "type=\"PolyData", "VTK PolyData"),

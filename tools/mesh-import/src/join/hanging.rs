@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use geometry::{BoxTree, HANGING_TOLERANCE, Vec3, edges_cancel, edges_of, hanging_share, place};
 
 use super::twins::Twins;
+use super::{ACROSS_CELL, not_closed};
 use crate::soup::Soup;
 
 /// Replaces each loose face by the loose faces of other cells that tile it, and tells whether there were any.
@@ -18,8 +19,9 @@ pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
     let mut is_stitched = vec![false; loose.len()];
     for (large, &face) in loose.iter().enumerate() {
         let (polygon, normal) = (soup.polygon(face), normals[large]);
-        let tolerance = HANGING_TOLERANCE * normal.norm().sqrt();
-        let (own, mut tiles) = (soup.faces_of(soup.cell_of(face)), Vec::new());
+        let cell = soup.cell_of(face);
+        let tolerance = (HANGING_TOLERANCE * normal.norm().sqrt()).min(ACROSS_CELL * soup.thickness(cell));
+        let (own, mut tiles) = (soup.faces_of(cell), Vec::new());
         tree.overlapping(&polygon.bounds().grown(tolerance), |small| {
             let small = small as usize;
             if normals[small].dot(&normal) < 0.0 && !own.contains(&loose[small]) {
@@ -58,15 +60,15 @@ pub fn stitch_faces(soup: &mut Soup, twins: &Twins) -> bool {
 pub fn close_edges(soup: &mut Soup) -> Result<bool> {
     /// A round serves one more level of refinement.
     const ROUNDS: usize = 32;
-    for round in 0.. {
+    let mut round = 0;
+    loop {
         let is_open =
             |&cell: &usize| !edges_cancel(soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face])));
         let open: Vec<_> = (0..soup.cells.len()).filter(is_open).collect();
         let Some(&first) = open.first() else { return Ok(round > 0) };
         let hanging: HashMap<_, _> = open.iter().flat_map(|&cell| hanging_points(soup, cell)).collect();
-        if hanging.is_empty() || round == ROUNDS {
-            bail!("the faces of {} do not close", soup.describe(first));
-        }
+        ensure!(!hanging.is_empty() && round < ROUNDS, not_closed(soup, first));
+        round += 1;
         soup.rewrite(|_, face| {
             let mut points = Vec::new();
             for [a, b] in edges_of(face) {
@@ -77,7 +79,6 @@ pub fn close_edges(soup: &mut Soup) -> Result<bool> {
             vec![points]
         });
     }
-    unreachable!("the rounds are bounded")
 }
 
 /// The edges of a cell that lack a partner, lower point first, each with the ends of others that lie along it.
@@ -97,10 +98,14 @@ fn hanging_points(soup: &Soup, cell: usize) -> Vec<([u32; 2], Vec<u32>)> {
     let mut ends = single.concat();
     ends.sort_unstable();
     ends.dedup();
+    let reach = ACROSS_CELL * soup.thickness(cell);
+    let position = |point: u32| soup.points[point as usize];
     let along = |edge: [u32; 2]| {
-        let position = |point: u32| soup.points[point as usize];
-        let share_if_on_edge =
-            |&point: &u32| Some((hanging_share(edge.map(position), position(point))?, point));
+        let [from, to] = edge.map(position);
+        let share_if_on_edge = |&point: &u32| {
+            let share = hanging_share([from, to], position(point))?;
+            ((from.lerp(&to, share) - position(point)).norm() <= reach).then_some((share, point))
+        };
         let mut found: Vec<_> = ends.iter().filter_map(share_if_on_edge).collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         (!found.is_empty()).then(|| (edge, found.iter().map(|&(_, point)| point).collect()))

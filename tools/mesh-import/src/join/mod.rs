@@ -1,16 +1,21 @@
 //! From separate cells to a conforming mesh with named patches.
 
 mod hanging;
+mod parts;
 mod patches;
 mod twins;
 mod weld;
 
-use anyhow::{Result, ensure};
+use anyhow::{Error, Result, anyhow, ensure};
 use formats::{Across, Cells, Link, MAX_COORDINATE};
 use geometry::{HANGING_TOLERANCE, Vec3, place};
 
 use crate::soup::Soup;
 use twins::Twins;
+
+/// No search for what a point touches reaches further than this share of the way across its own cell.
+/// Without it, the layers along a wall would pass for one another.
+const ACROSS_CELL: f64 = 0.1;
 
 /// Returns the mesh, and what the user should know about it.
 pub fn join(mut soup: Soup) -> Result<(Cells, Vec<String>)> {
@@ -35,6 +40,7 @@ pub fn join(mut soup: Soup) -> Result<(Cells, Vec<String>)> {
     if hanging::close_edges(&mut soup)? | stitched {
         twins = Twins::find(&mut soup)?;
     }
+    soup.warnings.extend(parts::warning(&soup, &twins));
     let (patches, patch_of) = patches::number(&mut soup, &twins);
     soup.warnings.dedup();
     Ok((assemble(&soup, &twins, patches, patch_of), soup.warnings))
@@ -44,7 +50,7 @@ fn check(soup: &Soup) -> Result<()> {
     ensure!(
         !soup.cells.is_empty(),
         "it holds no 3D cells; mesh the volume (in Gmsh with `-3`, and a Physical Volume if there are physical \
-         groups), or give a surface to `cdt`"
+         groups), extrude a 2D mesh by one layer, or give a closed surface to `cdt`"
     );
     ensure!(soup.faces.len() < 1 << 31, "it has more faces than a .cells file can number");
     soup.check_indices()?;
@@ -63,15 +69,17 @@ fn check(soup: &Soup) -> Result<()> {
 fn turn_outwards(soup: &mut Soup) -> Result<()> {
     for cell in 0..soup.cells.len() {
         ensure!(soup.faces_of(cell).len() >= 4, "{} has fewer than four faces", soup.describe(cell));
-        let apex = soup.points[soup.corners_of(cell)[0] as usize];
-        let (mut volume, mut gap, mut area) = (0.0, Vec3::zeros(), 0.0);
-        for polygon in soup.faces_of(cell).map(|face| soup.polygon(face)) {
-            let normal = polygon.area_vector();
-            volume += normal.dot(&(polygon.centre() - apex));
+        let (mut gap, mut area) = (Vec3::zeros(), 0.0);
+        for normal in soup.faces_of(cell).map(|face| soup.polygon(face).area_vector()) {
             (gap, area) = (gap + normal, area + normal.norm());
         }
-        ensure!(gap.norm() <= HANGING_TOLERANCE * area, "the faces of {} do not close", soup.describe(cell));
-        ensure!(volume != 0.0, "{} is flat; remesh there", soup.describe(cell));
+        ensure!(gap.norm() <= HANGING_TOLERANCE * area, not_closed(soup, cell));
+        let volume = soup.volume(cell);
+        ensure!(
+            volume != 0.0,
+            "{} is flat; remesh there, or save the points with more digits",
+            soup.describe(cell)
+        );
         if volume < 0.0 {
             for face in soup.faces_of(cell) {
                 let range = soup.faces.range(face);
@@ -80,6 +88,10 @@ fn turn_outwards(soup: &mut Soup) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn not_closed(soup: &Soup, cell: usize) -> Error {
+    anyhow!("the faces of {} do not close; remesh there", soup.describe(cell))
 }
 
 /// Keeps each inner face once, and only the points that are used.

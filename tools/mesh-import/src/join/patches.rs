@@ -7,6 +7,7 @@ use super::twins::Twins;
 use crate::soup::{Name, Soup};
 
 const UNNAMED: &str = "unnamed";
+const NAMES_SHOWN: usize = 8;
 
 /// Names the open faces that labels cover, comparing points by their `identity`. Of several names the rarest
 /// is taken, since a group such as "all walls" says less than one of its parts.
@@ -55,8 +56,8 @@ pub fn number(soup: &mut Soup, twins: &Twins) -> (Vec<String>, impl Fn(&Soup, us
         }
     }
     if !unused.is_empty() {
-        let more = if unused.len() > 8 { " and others" } else { "" };
-        let shown = unused[..unused.len().min(8)].join("`, `");
+        let more = if unused.len() > NAMES_SHOWN { " and others" } else { "" };
+        let shown = unused[..unused.len().min(NAMES_SHOWN)].join("`, `");
         soup.warnings
             .push(format!("no patch was made of `{shown}`{more}, for lack of faces on the boundary"));
     }

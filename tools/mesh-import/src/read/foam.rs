@@ -64,6 +64,8 @@ struct PolyMesh {
 struct Patch {
     name: String,
     kind: String,
+    /// The other patch of a cyclic pair.
+    partner: Option<String>,
     faces: Range<usize>,
 }
 
@@ -78,7 +80,7 @@ impl PolyMesh {
         );
         let mut soup = Soup::default();
         let mut names = vec![None; count];
-        for Patch { name, kind, faces } in &self.patches {
+        for patch @ Patch { name, faces, .. } in &self.patches {
             let is_free = |names: &[Option<_>]| faces.start >= inner && names.iter().all(Option::is_none);
             if !faces.is_empty() {
                 ensure!(
@@ -86,9 +88,7 @@ impl PolyMesh {
                     "the patch `{name}` does not fit the boundary faces"
                 );
                 names[faces.clone()].fill(Some(soup.name(name)));
-                soup.warnings.extend(
-                    advice(kind).map(|advice| format!("the patch `{name}` is of type {kind}: {advice}")),
-                );
+                soup.warnings.extend(patch.advice());
             }
         }
 
@@ -113,12 +113,21 @@ impl PolyMesh {
     }
 }
 
-/// Types of patch that mean more than a name.
-fn advice(kind: &str) -> Option<&'static str> {
-    match kind {
-        "cyclic" | "cyclicAMI" => Some("join it to its partner with `subgrid --periodic`"),
-        "processor" => Some("this is one part of a decomposed mesh"),
-        _ => None,
+impl Patch {
+    /// What to do about a type of patch that means more than a name. Of a pair, only one speaks.
+    fn advice(&self) -> Option<String> {
+        let Self { name, kind, partner, .. } = self;
+        let advice = match (kind.as_str(), partner) {
+            ("cyclic" | "cyclicAMI", Some(partner)) if partner < name => return None,
+            ("cyclic" | "cyclicAMI", Some(partner)) => {
+                &format!("join it to its partner with `subgrid --periodic {name}={partner}`")
+            }
+            ("cyclic" | "cyclicAMI", None) => "join it to its partner with `subgrid --periodic`",
+            ("empty" | "wedge", _) => "the flow is solved in 3D, so make it a `slip-wall`",
+            ("processor", _) => "this is one part of a decomposed mesh; join them with `reconstructParMesh`",
+            _ => return None,
+        };
+        Some(format!("the patch `{name}` is of type {kind}: {advice}"))
     }
 }
 
@@ -189,6 +198,7 @@ impl<'a> File<'a> {
             patches.push(Patch {
                 name,
                 kind: entries.remove("type").unwrap_or_default(),
+                partner: entries.remove("neighbourpatch"),
                 faces: start..start + count,
             });
             Ok(())

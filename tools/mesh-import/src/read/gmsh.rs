@@ -1,6 +1,6 @@
 //! Gmsh's MSH 2.2 and 4.1, as its reference manual describes them under "MSH file format".
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::{Result, ensure};
 
@@ -147,8 +147,9 @@ impl Reader<'_> {
         let tags = |file: &mut Scanner| {
             (0..file.count(size)?).map(|_| file.integer(INT)).collect::<Result<Vec<_>>>()
         };
+        let (mut partitions, mut present) = (0, BTreeSet::new());
         if are_parts {
-            file.skip(1, size)?;
+            partitions = file.integer(size)?;
             let ghosts = file.count(size)?;
             file.skip(2 * ghosts, INT)?;
         }
@@ -159,7 +160,7 @@ impl Reader<'_> {
                 if are_parts {
                     parent_dimension = file.integer(INT)?;
                     file.skip(1, INT)?;
-                    tags(file)?;
+                    present.extend(tags(file)?.into_iter().filter(|_| dimension == 3));
                 }
                 file.skip(if dimension == 0 { 3 } else { 6 }, DOUBLE)?;
                 let groups = tags(file)?;
@@ -171,6 +172,12 @@ impl Reader<'_> {
                     self.groups.insert(tag, groups);
                 }
             }
+        }
+        if partitions > 1 && present.len() == 1 {
+            self.soup.warnings.push(format!(
+                "this is only one of {partitions} partitions; for the whole mesh, save it without \
+                 Mesh.PartitionSplitMeshFiles"
+            ));
         }
         Ok(())
     }
@@ -282,6 +289,13 @@ impl Reader<'_> {
     }
 
     fn finish(mut self) -> Result<Soup> {
+        if self.faces.is_empty() && !self.names.is_empty() {
+            self.soup.warnings.push(
+                "physical surfaces are named, but no face is in them; MSH 2 loses them under Mesh.SaveAll \
+                 (`-save_all`), so save without that, or as 4.1"
+                    .into(),
+            );
+        }
         for (group, faces) in self.faces {
             let name =
                 self.names.get(&group).map(|name| self.soup.name(name)).or_else(|| self.soup.numbered(group));

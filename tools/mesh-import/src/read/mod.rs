@@ -50,18 +50,29 @@ pub fn single(bytes: &[u8], extension: &str) -> Result<Soup> {
         _ if bytes.starts_with(b"version https://git-lfs") => {
             bail!("it is only a Git LFS pointer; run `git lfs pull`")
         }
+        _ if starts(&["$MeshFormat"]) => gmsh::read(bytes),
+        "bdf" | "nas" | "unv" | "cgns" | "med" => {
+            bail!(".{extension} files are not read; convert it with `gmsh FILE -save -o mesh.msh`")
+        }
         _ if starts(&["$"]) => gmsh::read(bytes),
         _ if starts(&["<"]) => vtu::read(bytes),
         _ if starts(&["MeshVersionFormatted", "Dimension"]) || medit::is_binary(bytes) => medit::read(bytes),
         _ if starts(&["NDIME", "NZONE"]) => su2::read(bytes),
         _ if bytes.starts_with(b"# vtk DataFile") => bail!("it is a legacy VTK file; save it as .vtu"),
         "su2" => su2::read(bytes),
-        "msh" if starts(&["("]) => {
-            bail!("it is a Fluent mesh, not a Gmsh one; convert it with `fluentMeshToFoam`")
-        }
+        "msh" | "cas" if starts(&["("]) => bail!(
+            "it is a Fluent mesh, not a Gmsh one; convert it with `fluentMeshToFoam`, or if meshio wrote it, \
+             ask that for the format `gmsh22`"
+        ),
         "msh" => gmsh::read(bytes),
         "stl" | "obj" | "off" | "ply" => bail!("it is a surface; `cdt` meshes its inside"),
-        _ => bail!("it is not a volume mesh from Gmsh, OpenFOAM, VTK (.vtu), Medit, TetGen or SU2"),
+        "geo" | "step" | "stp" | "iges" | "igs" | "brep" => {
+            bail!("it is a geometry, not a mesh; mesh it with `gmsh FILE -3 -o mesh.msh`")
+        }
+        _ => bail!(
+            "it is not a volume mesh from Gmsh, OpenFOAM, VTK (.vtu), Medit, TetGen or SU2; \
+             `meshio convert FILE mesh.vtu` converts many others"
+        ),
     }
 }
 

@@ -1,3 +1,5 @@
+//! Points that a file refers to by numbers of its own.
+
 use rustc_hash::FxHashMap;
 
 /// From the numbers that a file gives its points to their places in the list.

@@ -50,7 +50,9 @@ fn wind_alike(faces: &mut [Vec<u32>]) {
 
 /// The faces of the convex hull of a few points: every plane through three that has all others on one side.
 pub fn convex_hull(nodes: &[u32], points: &[Vec3]) -> Result<Vec<Vec<u32>>> {
+    /// The search takes the fourth power of the points.
     const MOST_POINTS: usize = 64;
+    /// Points within this share of the cell's size from a plane are on it; single precision needs as much.
     const FLATNESS: f64 = 1e-6;
     let nodes = Vec::from_iter(BTreeSet::from_iter(nodes.iter().copied()));
     ensure!(
