@@ -12,7 +12,14 @@ use crate::cone::{Apex, Surface, weight};
 use crate::faces::{CENTRE, Faces};
 use crate::polygon::{self, Corners};
 
+/// A change gives the neighbours another turn, in the next sweep; this bounds how far that spreads.
 const SWEEPS: usize = 4;
+/// In a sum of this power of the costs, the worst cells come first.
+const POWER: i32 = 6;
+/// A cell that is not star-shaped counts as this many times the worst of those that a change touches.
+const NO_CONE: f64 = 30.0;
+/// One that is counts as at most this many, so that any cone is better than none.
+const WORST_CONE: f64 = 25.0;
 /// A change must lower its own cell's cost to this share, to be worth weighing.
 const WORTHWHILE: f64 = 0.95;
 /// A fan from a face's centre adds two tetrahedra on either side, so it must be this many times better.
@@ -146,9 +153,12 @@ impl Search<'_, '_> {
     fn gain(&self, cell: usize, change: &Change) -> f64 {
         let cells = self.cells_at(change);
         let finite = cells.iter().map(|&cell| self.costs[cell]).filter(|cost| cost.is_finite());
-        let unit = if self.costs[cell].is_finite() { self.costs[cell] } else { finite.fold(1e-30, f64::max) };
-        // A high power puts the worst cells first; one that is not star-shaped is worse than any.
-        let burden = |cost: f64| (cost / unit).min(30.0).powi(6);
+        let worst = finite.fold(f64::MIN_POSITIVE, f64::max);
+        let unit = self.costs[cell].min(worst);
+        let burden = |cost: f64| {
+            let counted = if cost.is_finite() { cost.min(WORST_CONE * worst) } else { NO_CONE * worst };
+            (counted / unit).powi(POWER)
+        };
         let mut gain: f64 = cells.iter().map(|&cell| burden(self.costs[cell])).sum();
         for &cell in &cells {
             gain -= burden(Surface::of(self.faces, cell).best_cone().1);

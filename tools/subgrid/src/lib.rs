@@ -11,6 +11,9 @@ mod improve;
 mod periodic;
 mod polygon;
 mod split;
+mod stacks;
+#[cfg(test)]
+mod tests;
 
 use anyhow::{Context, Result};
 use cli::{Input, Output, Threads};
@@ -92,6 +95,7 @@ fn subgrid(mut mesh: Cells, options: &Options) -> Result<(Grid, usize)> {
         joins = periodic::join(&mut mesh, &options.periodic)?;
     }
     let mut faces = Faces::new(&mesh, &joins.twins)?;
+    stacks::align_diagonals(&mut faces);
     improve::diagonals(&mut faces);
     Ok((assemble::grid(&faces, joins.patches, options.max_tets as usize)?, collapsed))
 }

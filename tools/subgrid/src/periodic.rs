@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 const TOLERANCE: f64 = 1e-2;
 const PRINTING_ERROR: f64 = 2e-6;
 
+const MESH_ALIKE: &str = "periodic patches must be meshed alike (in Gmsh, with `Periodic Surface`)";
+
 /// The value of `--periodic`. Names may hold `=` themselves, so it is split once the patches are known.
 #[derive(Clone, Debug)]
 pub struct Pair(String);
@@ -96,7 +98,7 @@ impl Joins {
         let [from, to] = patches.map(|patch| Patch::new(mesh, patch));
         ensure!(
             from.faces.len() == to.faces.len() && !from.faces.is_empty(),
-            "`{}` has {} faces and `{}` has {}; periodic patches must be meshed alike",
+            "`{}` has {} faces and `{}` has {}; {MESH_ALIKE}",
             from.name,
             from.faces.len(),
             to.name,
@@ -110,7 +112,7 @@ impl Joins {
             let twin = twin.with_context(|| {
                 format!(
                     "the face of `{}` at {} has no twin on `{}` under the translation {}; \
-                     periodic patches must be meshed alike, and rotations are not supported",
+                     {MESH_ALIKE}, and rotations are not supported",
                     from.name,
                     place(middle),
                     to.name,
