@@ -5,6 +5,9 @@ use std::fmt;
 use geometry::{Tet, Vec3, place};
 use serde_json::{Value, json};
 
+/// The share of a cell's surface that its area vectors may add up to: far above rounding, far below a lost face.
+const MOST_GAP: f64 = 1e-6;
+
 /// A cell, and where it is.
 #[derive(Clone, Copy, Default)]
 pub struct Spot {
@@ -44,7 +47,7 @@ enum Limit {
 
 impl Check {
     pub fn closure() -> Self {
-        Self::new("closure", "are not closed", "gap", Limit::AtMost(1e-6))
+        Self::new("closure", "are not closed", "gap", Limit::AtMost(MOST_GAP))
     }
 
     pub fn conformity() -> Self {

@@ -8,6 +8,9 @@ use crate::checks::{Spot, misfits};
 use crate::measures::{Measures, Shell};
 use crate::report::Report;
 
+/// Periodic twins may differ by this share of their coordinates, since `subgrid` places one from the other.
+const ROUNDING: f64 = 1e-12;
+
 pub fn describe(grid: &Grid, report: &mut Report) {
     let largest = grid.tets.iter().map(<[_]>::len).max().unwrap_or(0);
     report.item("cells", grid.cell_count());
@@ -56,7 +59,7 @@ fn fits_twin(grid: &Grid, cell: usize, side: Side) -> bool {
     };
     let is_translated = || {
         let (Triangle(here), Triangle(there)) = (shape(grid, here), shape(grid, there));
-        let rounding = 1e-12 * here.iter().chain(&there).map(|point| point.amax()).fold(0.0, f64::max);
+        let rounding = ROUNDING * here.iter().chain(&there).map(|point| point.amax()).fold(0.0, f64::max);
         (1..3).all(|corner| (there[corner] - here[corner] - (there[0] - here[0])).amax() <= rounding)
     };
     is_outward(side) != is_outward(twin)

@@ -9,6 +9,8 @@ use text::short;
 use crate::checks::{Check, Spot};
 use crate::report::Report;
 
+const COUNTS_PER_LINE: usize = 6;
+
 /// Integrals over the surface of one cell.
 pub struct Shell {
     origin: Vec3,
@@ -34,7 +36,7 @@ impl Shell {
         shell
     }
 
-    pub fn spot(&self, cell: usize) -> Spot {
+    fn spot(&self, cell: usize) -> Spot {
         Spot { cell, position: self.origin + self.moment / self.area.max(f64::MIN_POSITIVE) }
     }
 }
@@ -96,7 +98,7 @@ impl<'a> Measures<'a> {
             by_faces.clone().map(|(k, &n)| (k.to_string(), n.into())).collect::<Map<_, _>>(),
         );
         let counts: Vec<String> = by_faces.map(|(faces, cells)| format!("{cells} with {faces}")).collect();
-        report.lines("cells by faces", counts.chunks(6).map(|counts| counts.join(", ")));
+        report.lines("cells by faces", counts.chunks(COUNTS_PER_LINE).map(|counts| counts.join(", ")));
 
         let Bounds { low, high } = Bounds::of(points.iter().map(|&point| Vec3::from(point)));
         report.field("bounds", json!([low.as_slice(), high.as_slice()]));

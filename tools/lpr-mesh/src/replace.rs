@@ -15,6 +15,14 @@ use crate::tets::{NONE, Tets};
 /// A stump's sub-tetrahedra have about twice the step rate of the whole tetrahedron at best.
 /// Centres that keep within this multiple of the mesh's worst rate are all welcome.
 const AFFORDABLE: f64 = 2.2;
+/// So are those within this multiple of the median, so that rounding does not thin out a lattice.
+const NEAR_MEDIAN: f64 = 1.001;
+/// Rates are ranked in steps of this factor; within a step, a sweep packs the centres closely.
+const RATE_STEP: f64 = 1.2;
+/// The sweep rounds coordinates to this many steps per unit, an odd number that no lattice has.
+const SWEEP_STEPS: f64 = 997.3;
+/// Lengths within this share are told apart by their direction.
+const TIE: f64 = 1e-5;
 
 pub fn replace(tets: &Tets, plain: bool) -> Cells {
     let stars = tets.stars();
@@ -58,11 +66,11 @@ fn best_first(tets: &Tets, stars: &Lists<u32>, candidates: Vec<u32>) -> Vec<u32>
     rated.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let Some(&(median, _)) = rated.get(rated.len() / 2) else { return Vec::new() };
     let worst_before = tets.iter().map(|tet| tets.step_rate(tet).with([true; 4])).fold(0.0, f64::max);
-    let limit = (1.001 * median).max(AFFORDABLE * worst_before);
+    let limit = (NEAR_MEDIAN * median).max(AFFORDABLE * worst_before);
     rated.retain(|&(rate, _)| rate <= limit && rate.is_finite());
     rated.sort_by_cached_key(|&(rate, point)| {
-        let [x, y, z] = (tets.point(point) / tets.unit).map(|x| (x * 997.3).round() as i64).into();
-        ((rate / median).log(1.2).round() as i64, z, y, x)
+        let [x, y, z] = (tets.point(point) / tets.unit).map(|x| (x * SWEEP_STEPS).round() as i64).into();
+        ((rate / median).log(RATE_STEP).round() as i64, z, y, x)
     });
     rated.into_iter().map(|(_, point)| point).collect()
 }
@@ -147,7 +155,7 @@ impl<'a> Star<'a> {
     /// The shorter diagonal of a quadrilateral starts at the end that is nearer to the centre.
     fn is_farther(&self, end: u32, other: u32) -> bool {
         let [a, b] = [end, other].map(|end| self.tets.point(end) - self.tets.point(self.centre));
-        a.norm() + 1e-5 * tie_break(a) > b.norm() + 1e-5 * tie_break(b)
+        a.norm() + TIE * tie_break(a) > b.norm() + TIE * tie_break(b)
     }
 }
 

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::divide::divide;
 use crate::faces::{CENTRE, Faces};
-use crate::polygon::lowest_first;
 use crate::split::parts;
+use crate::triangle::lowest_first;
 
 /// Cells are divided in parallel this many at a time, which bounds the memory in flight.
 const BATCH: usize = 4096;

@@ -4,12 +4,21 @@ use geometry::{Tet, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cone::{Apex, Surface, weight};
-use crate::polygon::lowest_first;
+use crate::triangle::{depth, lowest_first};
 
 /// The step rates that are tried for in turn, as multiples of the least that an inner point could give.
 const AMBITIONS: [f64; 7] = [3.0, 6.0, 15.0, 50.0, 300.0, 1e4, 1e8];
 /// The attempts at each, times the cell's triangles.
 const EFFORT: usize = 800;
+/// The attempts at each stay within these, whatever the cell's size.
+const FEWEST_ATTEMPTS: usize = 2;
+const MOST_ATTEMPTS: usize = 12;
+/// An ambition is tried only if reaching it would beat the cone by this factor.
+const LEAST_SAVING: f64 = 1.5;
+/// An attempt ends at this many tetrahedra for each of the cell's triangles.
+const MOST_TETS_PER_TRIANGLE: usize = 8;
+/// A large rest changes slowly and takes long to look at, so each so many triangles put a look off by one cut.
+const TRIANGLES_PER_LOOK: usize = 50;
 /// Carving leaves gaps too thin for any tetrahedron; this many may be put back to widen them.
 const MOST_WIDENINGS: usize = 48;
 /// An attempt takes the square of a cell's triangles.
@@ -24,19 +33,20 @@ pub fn carve(surface: &mut Surface, cone_cost: f64) -> Option<Vec<[usize; 4]>> {
     let limits = AMBITIONS.map(|ambition| ambition * surface.least_inner_rate());
     let outer: FxHashSet<_> = surface.triangles.iter().copied().map(lowest_first).collect();
     let best_within = |limit: f64| {
-        let attempts = (0..(EFFORT / count).clamp(2, 12)).filter_map(|attempt| {
+        let attempts = (0..(EFFORT / count).clamp(FEWEST_ATTEMPTS, MOST_ATTEMPTS)).filter_map(|attempt| {
             let mut carving = Carving { rest: surface.clone(), outer: &outer, limit, tets: Vec::new() };
             carving.run(sweep_direction(attempt)).then(|| (carving.cost(), carving))
         });
         attempts.min_by(|a, b| a.0.total_cmp(&b.0))
     };
-    let mut limits = limits.into_iter().take_while(|limit| 1.5 * limit * weight(count) < cone_cost);
+    let mut limits = limits.into_iter().take_while(|limit| LEAST_SAVING * limit * weight(count) < cone_cost);
     let (_, carving) = limits.find_map(best_within).filter(|&(cost, _)| cost < cone_cost)?;
     surface.points = carving.rest.points;
     Some(carving.tets)
 }
 
-/// Directions that are spread over the sphere and lie along no lattice.
+/// Directions that are spread over the sphere and lie along no lattice: the height advances by the inverse of
+/// the plastic number, and the longitude by the golden angle.
 fn sweep_direction(attempt: usize) -> Vec3 {
     let height = 2.0 * (0.3 + 0.754_877_7 * attempt as f64).fract() - 1.0;
     let (sin, cos) = (0.4 + 2.399_963 * attempt as f64).sin_cos();
@@ -56,15 +66,14 @@ struct Carving<'a> {
 impl Carving<'_> {
     fn run(&mut self, direction: Vec3) -> bool {
         let mut stuck = FxHashSet::default();
-        while self.tets.len() < 8 * self.outer.len() {
+        while self.tets.len() < MOST_TETS_PER_TRIANGLE * self.outer.len() {
             let height = |&triangle: &[usize; 3]| direction.dot(&self.rest.shape(triangle).centroid());
             let open = self.rest.triangles.iter().copied().filter(|triangle| !stuck.contains(triangle));
             let Some(base) = open.min_by(|a, b| height(a).total_cmp(&height(b))) else { break };
             match self.best_tet(base) {
                 Some(tet) => {
                     self.remove(tet);
-                    // A large rest changes slowly, and takes long to look at.
-                    if self.tets.len().is_multiple_of(1 + self.rest.triangles.len() / 50) {
+                    if self.tets.len().is_multiple_of(1 + self.rest.triangles.len() / TRIANGLES_PER_LOOK) {
                         self.fill_star_shaped();
                     }
                 }
@@ -84,10 +93,7 @@ impl Carving<'_> {
     fn widen(&mut self) -> bool {
         let piece = &pieces(&self.rest)[0];
         let apex = piece.deepest().0;
-        let height = |&base: &[usize; 3]| {
-            let triangle = piece.shape(base);
-            triangle.area_vector().normalize().dot(&(triangle.0[0] - apex))
-        };
+        let height = |&base: &[usize; 3]| depth(apex, &piece.shape(base));
         let inner = piece.triangles.iter().copied().filter(|&base| !self.outer.contains(&lowest_first(base)));
         let Some([a, b, c]) = inner.min_by(|a, b| height(a).total_cmp(&height(b))) else { return false };
         let beyond = self.tets.iter().position(|&tet| Self::sides(tet).contains(&lowest_first([a, c, b])));
@@ -215,6 +221,8 @@ fn sphere_depth(tet: &Tet) -> f64 {
 
 /// Barycentric coordinates above minus this are on the tetrahedron.
 const TOUCH: f64 = 1e-9;
+/// A simplex shrinks by this share to leave its inside, since its rim may well touch.
+const SHRINK: f64 = 1e-4;
 
 /// Whether the inside of a point, edge or triangle, given in barycentric coordinates, touches the tetrahedron.
 fn touches_tet(mut polygon: Vec<[f64; 4]>) -> bool {
@@ -222,7 +230,7 @@ fn touches_tet(mut polygon: Vec<[f64; 4]>) -> bool {
         |from: [f64; 4], to: [f64; 4], share: f64| [0, 1, 2, 3].map(|k| from[k] + share * (to[k] - from[k]));
     let middle =
         [0, 1, 2, 3].map(|k| polygon.iter().map(|point| point[k]).sum::<f64>() / polygon.len() as f64);
-    polygon.iter_mut().for_each(|point| *point = mix(*point, middle, 1e-4));
+    polygon.iter_mut().for_each(|point| *point = mix(*point, middle, SHRINK));
     for face in 0..4 {
         let mut clipped = Vec::new();
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {

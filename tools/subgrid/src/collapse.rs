@@ -11,11 +11,18 @@ use rustc_hash::FxHashMap;
 
 use crate::periodic::Twin;
 use crate::polygon::area_vector;
+use crate::triangle::depth;
 
 /// Cells with no more faces than a hexahedron have the edges that their author meant.
 const PLAIN_FACES: usize = 6;
 /// A face must stay at this share of the least distance that any face had from the cell's centre.
 const KEPT_DEPTH: f64 = 0.6;
+/// It must also stay at this share of the cell's 6 V / S.
+const LEAST_DEPTH: f64 = 0.05;
+/// The plane of a triangle with less than this share of its cell's surface is noise.
+const NOISY_AREA: f64 = 1e-4;
+/// A triangle with less than this share of the square of 6 V / S has shrunk away.
+const NO_AREA: f64 = 1e-9;
 /// Boundary faces are one smooth surface if the cosine between their normals is above this.
 const SMOOTH: f64 = 0.96;
 /// An edge that is refused may pass once its neighbours are gone.
@@ -112,8 +119,7 @@ impl<'a> Collapse<'a> {
             triangles.iter().map(|triangle| triangle.area() * triangle.centroid()).sum::<Vec3>() / area;
         let moment: f64 =
             triangles.iter().map(|triangle| triangle.area_vector().dot(&(triangle.0[0] - centre))).sum();
-        // The planes of tiny triangles are noise.
-        let sound = triangles.iter().filter(|triangle| triangle.area() > 1e-4 * area);
+        let sound = triangles.iter().filter(|triangle| triangle.area() > NOISY_AREA * area);
         let depth = sound.map(|triangle| depth(centre, triangle)).fold(f64::INFINITY, f64::min);
         Core { centre, depth, insphere: 2.0 * moment / area }
     }
@@ -248,8 +254,8 @@ impl<'a> Collapse<'a> {
             }
             for cell in link.cells() {
                 let core = &self.cores[cell as usize];
-                let least = (KEPT_DEPTH * core.depth).max(0.05 * core.insphere);
-                let is_tiny = |triangle: &Triangle| triangle.area() < 1e-9 * core.insphere.powi(2);
+                let least = (KEPT_DEPTH * core.depth).max(LEAST_DEPTH * core.insphere);
+                let is_tiny = |triangle: &Triangle| triangle.area() < NO_AREA * core.insphere.powi(2);
                 if !self
                     .fan(face, cell)
                     .all(|triangle| is_tiny(&triangle) || depth(core.centre, &triangle) >= least)
@@ -264,8 +270,4 @@ impl<'a> Collapse<'a> {
         spokes.sort_unstable();
         spokes.windows(2).all(|two| two[0] != two[1])
     }
-}
-
-fn depth(point: Vec3, triangle: &Triangle) -> f64 {
-    triangle.area_vector().normalize().dot(&(triangle.0[0] - point))
 }

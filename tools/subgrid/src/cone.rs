@@ -3,6 +3,7 @@
 use geometry::{StepRate, Tet, Triangle, Vec3, deepest_point};
 
 use crate::faces::Faces;
+use crate::polygon::CLEARLY_LESS;
 
 /// Beyond this step rate, relative to the cell's size, a tetrahedron is flat to within rounding.
 const FLAT: f64 = 1e12;
@@ -31,13 +32,10 @@ impl Surface {
     pub fn of(faces: &Faces, cell: usize) -> Self {
         let triangles_of = |face| faces.triangles(face).iter().map(move |&t| faces.outward(cell, face, t));
         let triangles: Vec<[u32; 3]> = faces.of(cell).flat_map(triangles_of).collect();
-        let mut ids = triangles.as_flattened().to_vec();
-        ids.sort_unstable();
-        ids.dedup();
+        let (ids, triangles) = renumbered(&triangles);
         let points: Vec<Vec3> = ids.iter().map(|&id| faces.point(id)).collect();
-        let local = |triangle: &[u32; 3]| triangle.map(|id| ids.partition_point(|&other| other < id));
         let size = points.iter().map(|point| (point - points[0]).amax()).fold(0.0, f64::max);
-        Self { triangles: triangles.iter().map(local).collect(), points, ids, size }
+        Self { triangles, points, ids, size }
     }
 
     pub fn shape(&self, triangle: [usize; 3]) -> Triangle {
@@ -98,8 +96,7 @@ impl Surface {
     pub fn best_cone(&self) -> (Apex, f64) {
         let mut best = (Apex::Corner(0), f64::INFINITY);
         let consider = |apex, best: &mut (Apex, f64)| {
-            // The margin lets the first of equal cones win, whatever the rounding.
-            let cost = self.cone_cost(apex, best.1 * (1.0 - 1e-4));
+            let cost = self.cone_cost(apex, best.1 * CLEARLY_LESS);
             if cost.is_finite() {
                 *best = (apex, cost);
             }
@@ -150,4 +147,14 @@ impl Surface {
 /// round it, so the count weighs less than the rate.
 pub fn weight(tets: usize) -> f64 {
     (tets as f64).sqrt()
+}
+
+/// The points that some simplices use, in rising order, and the simplices as indices into those.
+pub fn renumbered<const N: usize>(simplices: &[[u32; N]]) -> (Vec<u32>, Vec<[usize; N]>) {
+    let mut ids = simplices.as_flattened().to_vec();
+    ids.sort_unstable();
+    ids.dedup();
+    let index = |id: u32| ids.partition_point(|&other| other < id);
+    let simplices = simplices.iter().map(|simplex| simplex.map(index)).collect();
+    (ids, simplices)
 }

@@ -5,7 +5,7 @@ use formats::Division;
 use geometry::{StepRate, Tet, Vec3, tie_break};
 
 use crate::carve::{MOST_TRIANGLES, carve};
-use crate::cone::{Apex, Surface, weight};
+use crate::cone::{Apex, Surface, renumbered, weight};
 use crate::faces::Faces;
 
 /// A cone with this many times the step rate that a round cell would have is worth trying to beat.
@@ -74,10 +74,7 @@ fn is_closed(surface: &Surface) -> bool {
 
 impl Solid {
     fn given(faces: &Faces, tets: &[[u32; 4]]) -> Self {
-        let mut ids = tets.as_flattened().to_vec();
-        ids.sort_unstable();
-        ids.dedup();
-        let tets = tets.iter().map(|tet| tet.map(|id| ids.partition_point(|&other| other < id))).collect();
+        let (ids, tets) = renumbered(tets);
         Self { points: ids.iter().map(|&id| faces.point(id)).collect(), ids, tets }
     }
 
@@ -90,6 +87,7 @@ impl Solid {
         let heights: Vec<f64> = self.points.iter().map(|&point| tie_break(point)).collect();
         for tet in &mut self.tets {
             let mut is_mirrored = false;
+            // A sorting network, which tells the parity of its swaps.
             for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
                 if heights[tet[a]] > heights[tet[b]] {
                     tet.swap(a, b);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::periodic::Twin;
 use crate::polygon::{self, Corners};
+use crate::triangle::sorted;
 
 /// Triangulating a face takes the cube of its corners.
 const MOST_CORNERS: usize = 1024;
@@ -74,7 +75,7 @@ impl<'a> Faces<'a> {
             tets.iter().flat_map(|tet| Tet::FACES.map(|side| side.map(|corner| place_of(tet[corner]))));
         // Rising places wind as the face does.
         let on_face = sides.filter_map(|[a, b, c]| Some([a?, b?, c?]));
-        Some(on_face.map(polygon::sorted).collect())
+        Some(on_face.map(sorted).collect())
     }
 
     pub fn is_fixed(&self, face: usize) -> bool {

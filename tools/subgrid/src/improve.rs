@@ -30,6 +30,14 @@ const EVEN: f64 = 0.75;
 const MOST_CORNERS: usize = 32;
 /// Cells like warped boundary faces to bend outwards; that may change the domain's volume by this share.
 const MOST_BULGE: f64 = 6e-3;
+/// The bulge is a running sum; this much room keeps its rounding from barring a change.
+const BULGE_ROUNDING: f64 = 1e-9;
+/// Gains within this of each other are equal, and the first wins.
+const GAIN_MARGIN: f64 = 1e-3;
+/// A face keeps its triangles if their rate is within this factor of the best that the cone can have.
+const GOOD_ENOUGH: f64 = 1.01;
+/// A triangle of a fan with less than this share of its face's area is flat.
+const LEAST_AREA: f64 = 1e-6;
 
 pub fn diagonals(faces: &mut Faces) {
     let count = faces.mesh.cell_count();
@@ -100,12 +108,12 @@ impl Search<'_, '_> {
         for (apex, id) in corners.chain(inner) {
             let wish = Wish { faces: self.faces, surface: &surface, cell, apex, id };
             let Some(change) = wish.change(WORTHWHILE * self.costs[cell]) else { continue };
-            let allowed_bulge = self.most_bulge.max(self.bulge.abs()) * (1.0 + 1e-9);
+            let allowed_bulge = self.most_bulge.max(self.bulge.abs()) * (1.0 + BULGE_ROUNDING);
             let undo = self.apply(&change);
             let is_allowed = self.bulge.abs() <= allowed_bulge || self.costs[cell].is_infinite();
             let gain = if is_allowed { self.gain(cell, &change) } else { 0.0 };
             self.apply(&undo);
-            if gain > best.as_ref().map_or(0.0, |best| best.0) + 1e-3 {
+            if gain > best.as_ref().map_or(0.0, |best| best.0) + GAIN_MARGIN {
                 best = Some((gain, change));
             }
         }
@@ -209,7 +217,7 @@ impl Wish<'_> {
         let is_within = |base: &Base| base.best() < bound;
         let bases = far.into_iter().map(|face| Some(self.base(face, &rim)).filter(is_within));
         let bases: Vec<Base> = bases.collect::<Option<_>>()?;
-        let target = 1.01 * bases.iter().map(Base::best).fold(0.0, f64::max);
+        let target = GOOD_ENOUGH * bases.iter().map(Base::best).fold(0.0, f64::max);
         for Base { face, present, diagonals, .. } in bases {
             if present > target {
                 let count = self.faces.mesh.faces[face].len();
@@ -228,7 +236,7 @@ impl Wish<'_> {
         let (normal, fan) = (polygon::area_vector(&points), polygon::fan(points.len(), hub));
         let is_upright = |corners: &Corners| {
             let area = Triangle(corners.map(|corner| points[corner as usize])).area_vector();
-            area.dot(&normal) > 1e-6 * normal.norm_squared()
+            area.dot(&normal) > LEAST_AREA * normal.norm_squared()
         };
         (!self.faces.is_fixed(face) && hub < points.len() && fan.iter().all(is_upright)).then_some(fan)
     }

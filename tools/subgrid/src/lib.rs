@@ -14,6 +14,7 @@ mod split;
 mod stacks;
 #[cfg(test)]
 mod tests;
+mod triangle;
 
 use anyhow::{Context, Result};
 use cli::{Input, Output, Threads};

@@ -8,8 +8,9 @@ use formats::{Across, Cells, Lists, Periodic};
 use geometry::{Vec3, place, tie_break};
 use rustc_hash::FxHashMap;
 
-/// Twins may differ by this share of their size, plus what six printed digits lose of the translation.
+/// Twins may differ by this share of their size.
 const TOLERANCE: f64 = 1e-2;
+/// And by this share of the translation, which is what six printed digits lose.
 const PRINTING_ERROR: f64 = 2e-6;
 
 const MESH_ALIKE: &str = "periodic patches must be meshed alike (in Gmsh, with `Periodic Surface`)";

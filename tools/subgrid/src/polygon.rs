@@ -1,4 +1,4 @@
-//! Triangulations of one face, and the order of a triangle's corners.
+//! Triangulations of one face.
 
 use geometry::{Triangle, Vec3, tie_break};
 
@@ -7,6 +7,12 @@ pub type Corners = [u16; 3];
 
 /// A quadrilateral keeps its usual diagonal unless the other gives triangles this many times better.
 const QUAD_LOYALTY: f64 = 3.0;
+/// In a sum of this power of the costs, the dearest triangles outweigh the rest.
+const POWER: i32 = 8;
+/// Costs are capped so that their powers stay finite.
+const MOST_COST: f64 = 1e30;
+/// A later choice must cost less than this share of the best, so that the first of equals wins whatever the rounding.
+pub const CLEARLY_LESS: f64 = 1.0 - 1e-4;
 
 /// The triangles that a face starts with.
 ///
@@ -53,9 +59,9 @@ pub fn cheapest(count: usize, start: usize, cost: impl Fn(Corners) -> f64) -> (V
         for (i, k) in (0..count - span).zip(span..) {
             let mut best = (f64::INFINITY, i + 1);
             for j in i + 1..k {
-                let own = cost(corners([i, j, k])).min(1e30).powi(8);
+                let own = cost(corners([i, j, k])).min(MOST_COST).powi(POWER);
                 let total = table[i * count + j].0 + table[j * count + k].0 + own;
-                if total < best.0 * (1.0 - 1e-4) {
+                if total < best.0 * CLEARLY_LESS {
                     best = (total, j);
                 }
             }
@@ -72,20 +78,4 @@ pub fn cheapest(count: usize, start: usize, cost: impl Fn(Corners) -> f64) -> (V
     }
     let dearest = triangles.iter().map(|&triangle| cost(triangle)).fold(0.0, f64::max);
     (triangles, dearest)
-}
-
-pub fn sorted<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
-    let (low, high) = (a.min(b), a.max(b));
-    [low.min(c), c.clamp(low, high), high.max(c)]
-}
-
-/// The same triangle with the same winding.
-pub fn lowest_first<T: Ord + Copy>([a, b, c]: [T; 3]) -> [T; 3] {
-    if a < b && a < c {
-        [a, b, c]
-    } else if b < c {
-        [b, c, a]
-    } else {
-        [c, a, b]
-    }
 }

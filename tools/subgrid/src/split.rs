@@ -3,7 +3,12 @@
 use geometry::{Tet, Vec3, tie_break};
 
 use crate::divide::Solid;
-use crate::polygon::sorted;
+use crate::triangle::sorted;
+
+/// Cuts are tilted by this much, so that no two tetrahedra of a lattice are level.
+const TILT: f64 = 1e-3;
+/// A later cut must do less than this share of the harm, so that the first of equals wins.
+const LESS_HARM: f64 = 0.999;
 
 /// The tetrahedra of one cell of the grid.
 pub struct Part {
@@ -58,7 +63,7 @@ fn one_end(solid: &Solid, tets: &[[usize; 4]], neighbours: &[Neighbours], count:
     let shapes: Vec<Tet> = tets.iter().map(|&tet| solid.shape(tet)).collect();
     let cut_along = |direction: Vec3| {
         let height =
-            |tet: usize| direction.dot(&shapes[tet].centroid()) + 1e-3 * tie_break(shapes[tet].centroid());
+            |tet: usize| direction.dot(&shapes[tet].centroid()) + TILT * tie_break(shapes[tet].centroid());
         let by_height = |a: &usize, b: &usize| height(*a).total_cmp(&height(*b));
         let low = grow(neighbours, (0..tets.len()).min_by(by_height).unwrap_or(0), count, height);
         // Pockets that the low end has closed off join it.
@@ -79,7 +84,9 @@ fn one_end(solid: &Solid, tets: &[[usize; 4]], neighbours: &[Neighbours], count:
     let directions = (14..27)
         .map(|k| Vec3::new(f64::from(k % 3), f64::from(k / 3 % 3), f64::from(k / 9)).add_scalar(-1.0));
     let cuts = directions.map(cut_along).map(|chosen| (harm(&chosen), chosen));
-    cuts.reduce(|best, cut| if cut.0 < 0.999 * best.0 { cut } else { best }).expect("there are directions").1
+    cuts.reduce(|best, cut| if cut.0 < LESS_HARM * best.0 { cut } else { best })
+        .expect("there are directions")
+        .1
 }
 
 /// Marks up to `count` tetrahedra that are connected to `seed`, taking the lowest within reach first.

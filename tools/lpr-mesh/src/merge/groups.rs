@@ -16,6 +16,10 @@ const USUAL_TETS: usize = 4;
 const POWER: i32 = 16;
 /// A tetrahedron on its own has nearly the rate of one with a single neighbour, but more unknowns.
 const LONELY: f64 = 1.05;
+/// Rates are capped so that their powers stay finite.
+const MOST_RATE: f64 = 1e15;
+/// A group of the usual size grows only if its burden falls to this share.
+const WORTH_GROWING: f64 = 0.9;
 
 pub struct Groups<'a> {
     pub tets: &'a Tets<'a>,
@@ -75,7 +79,7 @@ impl<'a> Groups<'a> {
 
     /// What trades lower the sum of.
     pub fn burden(&self, tet: u32, exposed: [bool; 4]) -> f64 {
-        let rate = self.step_rate(tet).with(exposed).min(1e15);
+        let rate = self.step_rate(tet).with(exposed).min(MOST_RATE);
         (if exposed == [true; 4] { LONELY * rate } else { rate }).powi(POWER)
     }
 
@@ -128,12 +132,15 @@ impl<'a> Groups<'a> {
         grown.try_push(next).ok()?;
         let burden =
             |group: &[u32]| group.iter().map(|&tet| self.rate_in(tet, group).powi(POWER)).sum::<f64>();
-        (grown.len() <= USUAL_TETS || burden(&grown) < 0.9 * burden(group)).then_some(grown)
+        (grown.len() <= USUAL_TETS || burden(&grown) < WORTH_GROWING * burden(group)).then_some(grown)
     }
 }
 
 /// Rounds a rate to about three digits, so that rounding noise does not tell congruent tetrahedra apart.
 pub fn grade(rate: f64) -> u32 {
-    // The odd factor keeps the round numbers of a lattice away from the steps.
-    ((rate * 1.013_579).to_bits() >> 43) as u32
+    /// Keeps the round numbers of a lattice away from the steps.
+    const ODD_FACTOR: f64 = 1.013_579;
+    /// Of the 52 in the fraction, which leaves nine.
+    const DROPPED_BITS: u32 = 43;
+    ((rate * ODD_FACTOR).to_bits() >> DROPPED_BITS) as u32
 }

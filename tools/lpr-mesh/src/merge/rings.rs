@@ -10,6 +10,8 @@ use crate::tets::{NONE, Tets};
 
 /// Squared lengths within this share of the longest count as the longest.
 const NEARLY: f64 = 0.85;
+/// A ring whose volumes agree to this share is taken for part of a lattice.
+const REGULAR: f64 = 1e-6;
 
 /// Labels the tetrahedra of as many rings as fit.
 ///
@@ -55,7 +57,7 @@ impl Tiling<'_> {
         loop {
             let volume = |tet: u32| self.tets.shape(tet).volume();
             let first = volume(self.ring[0]);
-            let is_regular = self.ring[1..].iter().all(|&tet| (volume(tet) - first).abs() < 1e-6 * first);
+            let is_regular = self.ring[1..].iter().all(|&tet| (volume(tet) - first).abs() < REGULAR * first);
             let neighbours = self.ring.iter().flat_map(|&member| self.tets.neighbours(member));
             let front = if is_regular { &mut in_lattice } else { &mut elsewhere };
             front.extend(neighbours.filter(|&next| next != NONE && self.labels[next as usize] == NONE));

@@ -14,6 +14,13 @@ use crate::tets::NONE;
 const LONGEST_CHAIN: usize = 6;
 /// Well-hidden tetrahedra are left alone below this share of the worst rate.
 const HARMLESS: f64 = 0.85;
+/// A tetrahedron is relieved once its burden falls below this share, which rounding cannot bring about.
+const RELIEF: f64 = 0.999;
+/// On its way, a chain may lose this many times the burden that it set out to relieve.
+const MOST_DEBT: f64 = 4.0;
+/// This share of the burden makes every trade a real gain, and lets the first of equal ones win.
+const MARGIN: f64 = 1e-4;
+const VISITS_PER_REPORT: u64 = 4096;
 
 pub fn relieve_worst(groups: &mut Groups) {
     let entry = |groups: &Groups, tet: u32| (grade(groups.rate(tet)), Reverse(tet));
@@ -24,7 +31,7 @@ pub fn relieve_worst(groups: &mut Groups) {
     let mut ceiling = None;
     for visit in 0u64.. {
         let Some(next @ (_, Reverse(tet))) = queue.pop() else { break };
-        if visit % 4096 == 0 {
+        if visit % VISITS_PER_REPORT == 0 {
             progress.set(total.saturating_sub(queue.len()) as u64, String::new());
         }
         let is_hidden = groups.exposed(tet).iter().filter(|&&exposed| exposed).count() <= 2;
@@ -57,15 +64,16 @@ impl Chain<'_, '_> {
     fn extend(&mut self, tet: u32, debt: f64, length: usize) -> bool {
         let own = self.groups.group_of(tet);
         let present = self.groups.burden(tet, self.groups.exposed(tet));
-        self.relieved.push((tet, 0.999 * present));
+        self.relieved.push((tet, RELIEF * present));
         let mut trades = ArrayVec::<_, 4>::new();
         for next in self.groups.tets.neighbours(tet) {
             if next != NONE && !own.contains(&next) {
                 let pool = Pool::new(self.groups, [own.clone(), self.groups.group_of(next)], &self.relieved);
-                let limit = if length == 1 { -debt } else { 4.0 * self.relieved[0].1 - debt };
+                let limit = if length == 1 { -debt } else { MOST_DEBT * self.relieved[0].1 - debt };
                 trades.extend(pool.best_trade(self.groups, limit).map(|trade| (trade, pool)));
             }
         }
+        // Losses may be negative; the offset makes them fit to be graded.
         trades.sort_by_key(|(trade, _)| grade(trade.loss + 2.0 * MOST_TETS as f64 * self.relieved[0].1));
         for (trade, pool) in trades {
             let before: ArrayVec<_, POOL> = pool.tets.iter().map(|&tet| self.groups.exposed(tet)).collect();
@@ -154,8 +162,7 @@ impl Pool {
             return None;
         }
         let present: f64 = members(self.all).map(|member| burden(member, self.first)).sum();
-        // The margin makes every trade a real gain, and lets the first of equal ones win.
-        let margin = 1e-4 * present;
+        let margin = MARGIN * present;
         let (mut best, mut bound) = (None, present + limit - margin);
         self.each_connected(seed, 0, &mut |taken| {
             let total = members(self.all).try_fold(0.0, |total, member| {
