@@ -301,11 +301,12 @@ fn gmsh_files_that_lack_something_say_so() {
     let head = |version| format!("$MeshFormat\n{version} 0 8\n$EndMeshFormat\n");
     let names = "$PhysicalNames\n1\n2 1 \"wall\"\n$EndPhysicalNames\n";
     assert!(warnings(head("2.2") + names).contains("SaveAll"));
+    let volumes = [1, 2].map(|k| format!("{k} 3 1 1 {k} 0 0 0 1 1 1 0 0\n")).concat();
+    let parts = format!("$PartitionedEntities\n2\n0\n0 0 0 2\n{volumes}$EndPartitionedEntities\n");
     for (present, is_partial) in [(1, true), (2, false)] {
-        let volumes: String = (1..=present).map(|k| format!("{k} 3 1 1 {k} 0 0 0 1 1 1 0 0\n")).collect();
-        let parts =
-            format!("$PartitionedEntities\n2\n0\n0 0 0 {present}\n{volumes}$EndPartitionedEntities\n");
-        assert_eq!(warnings(head("4.1") + &parts).contains("one of 2 partitions"), is_partial);
+        let blocks: String = (1..=present).map(|volume| format!("3 {volume} 4 0\n")).collect();
+        let elements = format!("$Elements\n{present} 0 0 0\n{blocks}$EndElements\n");
+        assert_eq!(warnings(head("4.1") + &parts + &elements).contains("one of 2 partitions"), is_partial);
     }
 }
 

@@ -54,6 +54,7 @@ pub fn read(bytes: &[u8]) -> Result<Soup> {
         names: HashMap::new(),
         groups: HashMap::new(),
         faces: BTreeMap::new(),
+        partitions: Partitions::default(),
     };
     while let Some(word) = reader.file.word() {
         let Some(section) = word.strip_prefix(b"$") else {
@@ -83,6 +84,16 @@ struct Reader<'a> {
     groups: HashMap<i64, Vec<i64>>,
     /// The elements of each physical surface. They wait for the names, which may come last.
     faces: BTreeMap<i64, Vec<Vec<u32>>>,
+    partitions: Partitions,
+}
+
+/// The file of a single partition lists the entities of all, so only its elements give it away.
+#[derive(Default)]
+struct Partitions {
+    count: i64,
+    of_volume: HashMap<i64, i64>,
+    /// Those that have elements in this file.
+    present: BTreeSet<i64>,
 }
 
 impl Reader<'_> {
@@ -147,9 +158,8 @@ impl Reader<'_> {
         let tags = |file: &mut Scanner| {
             (0..file.count(size)?).map(|_| file.integer(INT)).collect::<Result<Vec<_>>>()
         };
-        let (mut partitions, mut present) = (0, BTreeSet::new());
         if are_parts {
-            partitions = file.integer(size)?;
+            self.partitions.count = file.integer(size)?;
             let ghosts = file.count(size)?;
             file.skip(2 * ghosts, INT)?;
         }
@@ -160,7 +170,9 @@ impl Reader<'_> {
                 if are_parts {
                     parent_dimension = file.integer(INT)?;
                     file.skip(1, INT)?;
-                    present.extend(tags(file)?.into_iter().filter(|_| dimension == 3));
+                    if let (&[partition], 3) = (&tags(file)?[..], dimension) {
+                        self.partitions.of_volume.insert(tag, partition);
+                    }
                 }
                 file.skip(if dimension == 0 { 3 } else { 6 }, DOUBLE)?;
                 let groups = tags(file)?;
@@ -172,12 +184,6 @@ impl Reader<'_> {
                     self.groups.insert(tag, groups);
                 }
             }
-        }
-        if partitions > 1 && present.len() == 1 {
-            self.soup.warnings.push(format!(
-                "this is only one of {partitions} partitions; for the whole mesh, save it without \
-                 Mesh.PartitionSplitMeshFiles"
-            ));
         }
         Ok(())
     }
@@ -207,8 +213,11 @@ impl Reader<'_> {
         let blocks = self.file.count(size)?;
         self.file.skip(3, size)?;
         for _ in 0..blocks {
-            let (_dimension, entity, kind) =
+            let (dimension, entity, kind) =
                 (self.file.integer(INT)?, self.file.integer(INT)?, self.element_type()?);
+            if dimension == 3 {
+                self.partitions.present.extend(self.partitions.of_volume.get(&entity));
+            }
             let groups: Vec<_> =
                 self.groups.get(&entity).into_iter().flatten().copied().take(MOST_GROUPS).collect();
             for _ in 0..self.file.count(size)? {
@@ -289,7 +298,17 @@ impl Reader<'_> {
     }
 
     fn finish(mut self) -> Result<Soup> {
-        if self.faces.is_empty() && !self.names.is_empty() {
+        let Partitions { count, present, .. } = self.partitions;
+        if count > 1 && present.len() == 1 {
+            self.soup.warnings.push(format!(
+                "this is only one of {count} partitions; for the whole mesh, save it without \
+                 Mesh.PartitionSplitMeshFiles"
+            ));
+        }
+        if self.format.is_some_and(|format| format.is_legacy)
+            && self.faces.is_empty()
+            && !self.names.is_empty()
+        {
             self.soup.warnings.push(
                 "physical surfaces are named, but no face is in them; MSH 2 loses them under Mesh.SaveAll \
                  (`-save_all`), so save without that, or as 4.1"
