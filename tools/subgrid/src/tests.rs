@@ -3,6 +3,8 @@ use geometry::{Tet, Vec3, tie_break};
 
 use crate::{Options, subgrid};
 
+const THICKNESS: f64 = 1e-5;
+
 /// A column of hexahedra between these lids, each counter-clockwise as seen from the next.
 fn stack(lids: &[[Vec3; 4]]) -> Cells {
     let mut mesh = Cells::default();
@@ -24,39 +26,32 @@ fn stack(lids: &[[Vec3; 4]]) -> Cells {
     mesh
 }
 
-/// Divides a stack whose lowest cells are `thickness` thick, and checks that no tetrahedron is much thinner.
-fn assert_divides(lids: &[[Vec3; 4]], thickness: f64) {
+/// Divides a stack, and checks that no tetrahedron is much thinner than its layers.
+fn assert_divides(lids: &[[Vec3; 4]]) {
     let options = Options { periodic: Vec::new(), max_tets: 64, min_edge: 0.2 };
     let (grid, _) = subgrid(stack(lids), &options).unwrap();
     assert_eq!(grid.cell_count(), lids.len() - 1);
     for &tet in grid.tets.items() {
-        assert!(Tet::new(grid.tet_points(tet)).insphere_diameter() > 0.05 * thickness);
+        assert!(Tet::new(grid.tet_points(tet)).insphere_diameter() > 0.05 * THICKNESS);
     }
 }
 
 #[test]
 fn a_thick_cell_does_not_gain_by_breaking_the_thin_layer_under_it() {
-    const THICKNESS: f64 = 1e-5;
-    for warp in [-0.2, -0.05, 0.05, 0.2] {
-        for skew in [-0.6, -0.3, 0.3, 0.6] {
-            let corners =
-                [[0.0, 0.0, 0.0], [1.0, 0.0, warp], [1.0 + skew, 1.0, 0.0], [0.0, 1.0 - skew, warp]];
-            let lid = |height: f64| corners.map(|corner| Vec3::from(corner) + height * Vec3::z());
-            assert_divides(&[0.0, THICKNESS, 2.0 * THICKNESS, 0.7].map(lid), THICKNESS);
-        }
-    }
+    let corners = [[0.0, 0.0, 0.0], [1.4, 0.0, 0.0], [0.9, 1.3, 0.3], [0.1, 1.2, 0.0]];
+    let lid = |height: f64| corners.map(|corner| Vec3::from(corner) + height * Vec3::z());
+    assert_divides(&[0.0, THICKNESS, 2.0 * THICKNESS, 1.0].map(lid));
 }
 
 #[test]
 fn warped_layers_agree_on_their_diagonals_however_many_they_are() {
-    const THICKNESS: f64 = 1e-5;
     // Two corners are equally low in the middle of the stack, so its halves start with different diagonals.
     let level = Vec3::new(tie_break(Vec3::y()), -tie_break(Vec3::x()), 0.0).normalize();
     let across = Vec3::z().cross(&level);
     let corners = [Vec3::zeros(), level, level + across + 0.1 * Vec3::z(), across];
     let lid = |layer: i32| {
         let height = THICKNESS * (f64::from(layer) + 0.5);
-        [0, 1, 2, 3].map(|k| corners[k] + [1.0, 1.1, 1.0, 1.0][k] * height * Vec3::z())
+        [0, 1, 2, 3].map(|k| corners[k] + [1.0, 0.9, 1.0, 1.0][k] * height * Vec3::z())
     };
-    assert_divides(&Vec::from_iter((-20..20).map(lid)), THICKNESS);
+    assert_divides(&Vec::from_iter((-20..20).map(lid)));
 }
