@@ -1,7 +1,5 @@
 //! The edges of polygons, and whether they close a surface.
 
-use crate::Vec3;
-
 /// Whether each directed edge has a reverse, as on a closed surface. It compares sums of hashes.
 pub fn edges_cancel(edges: impl IntoIterator<Item = [u32; 2]>) -> bool {
     // The finaliser of SplitMix64.
@@ -17,16 +15,4 @@ pub fn edges_cancel(edges: impl IntoIterator<Item = [u32; 2]>) -> bool {
 /// The directed edges of a polygon.
 pub fn edges_of(polygon: &[u32]) -> impl Iterator<Item = [u32; 2]> + Clone {
     (0..polygon.len()).map(|k| [polygon[k], polygon[if k + 1 == polygon.len() { 0 } else { k + 1 }]])
-}
-
-/// How far a point may be off a face or an edge that it hangs on, as a share of that one's size.
-/// Files in single precision need this much.
-pub const HANGING_TOLERANCE: f64 = 1e-4;
-
-/// How far along an edge a point lies, if it hangs on it: if it is on the edge, and at neither end.
-pub fn hanging_share([from, to]: [Vec3; 2], point: Vec3) -> Option<f64> {
-    let (direction, offset) = (to - from, point - from);
-    let share = offset.dot(&direction) / direction.norm_squared();
-    let is_near = (offset - share * direction).norm() <= HANGING_TOLERANCE * direction.norm();
-    (is_near && (HANGING_TOLERANCE..1.0 - HANGING_TOLERANCE).contains(&share)).then_some(share)
 }

@@ -2,13 +2,15 @@
 
 mod box_tree;
 mod closure;
+mod hanging;
 mod morton;
 mod nearest;
 mod simplex;
 mod step;
 
 pub use box_tree::{Bounds, BoxTree};
-pub use closure::{HANGING_TOLERANCE, edges_cancel, edges_of, hanging_share};
+pub use closure::{edges_cancel, edges_of};
+pub use hanging::{HANGING_TOLERANCE, HangingPoints};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
 pub use step::{StepRate, deepest_point, tie_break};

@@ -1,9 +1,9 @@
 //! Hanging nodes: where one large face meets several small ones, its cell becomes a polyhedron that has them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
-use geometry::{BoxTree, HANGING_TOLERANCE, Vec3, edges_cancel, edges_of, hanging_share, place};
+use geometry::{BoxTree, HANGING_TOLERANCE, HangingPoints, Vec3, edges_cancel, edges_of, place};
 
 use super::twins::Twins;
 use super::{ACROSS_CELL, not_closed};
@@ -62,53 +62,19 @@ pub fn close_edges(soup: &mut Soup) -> Result<bool> {
     const ROUNDS: usize = 32;
     let mut round = 0;
     loop {
-        let is_open =
-            |&cell: &usize| !edges_cancel(soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face])));
-        let open: Vec<_> = (0..soup.cells.len()).filter(is_open).collect();
+        let edges = |cell: usize| soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face]));
+        let open: Vec<_> = (0..soup.cells.len()).filter(|&cell| !edges_cancel(edges(cell))).collect();
         let Some(&first) = open.first() else { return Ok(round > 0) };
-        let hanging: HashMap<_, _> = open.iter().flat_map(|&cell| hanging_points(soup, cell)).collect();
+        let mut hanging = HangingPoints::default();
+        for cell in open {
+            hanging.add_cell(
+                edges(cell),
+                |point| soup.points[point as usize],
+                ACROSS_CELL * soup.thickness(cell),
+            );
+        }
         ensure!(!hanging.is_empty() && round < ROUNDS, not_closed(soup, first));
         round += 1;
-        soup.rewrite(|_, face| {
-            let mut points = Vec::new();
-            for [a, b] in edges_of(face) {
-                let between = hanging.get(&[a.min(b), a.max(b)]).map_or(&[][..], Vec::as_slice);
-                points.push(a);
-                if a < b { points.extend(between) } else { points.extend(between.iter().rev()) }
-            }
-            vec![points]
-        });
+        soup.rewrite(|_, face| vec![hanging.stitched(face)]);
     }
-}
-
-/// The edges of a cell that lack a partner, lower point first, each with the ends of others that lie along it.
-fn hanging_points(soup: &Soup, cell: usize) -> Vec<([u32; 2], Vec<u32>)> {
-    /// Bounds the quadratic search below.
-    const MOST_EDGES: usize = 4096;
-    let mut balances = BTreeMap::new();
-    for [a, b] in soup.faces_of(cell).flat_map(|face| edges_of(&soup.faces[face])) {
-        *balances.entry([a.min(b), a.max(b)]).or_insert(0) += if a < b { 1 } else { -1 };
-    }
-    let single: Vec<_> = balances
-        .into_iter()
-        .filter(|&(_, balance)| balance != 0)
-        .map(|(edge, _)| edge)
-        .take(MOST_EDGES)
-        .collect();
-    let mut ends = single.concat();
-    ends.sort_unstable();
-    ends.dedup();
-    let reach = ACROSS_CELL * soup.thickness(cell);
-    let position = |point: u32| soup.points[point as usize];
-    let along = |edge: [u32; 2]| {
-        let [from, to] = edge.map(position);
-        let share_if_on_edge = |&point: &u32| {
-            let share = hanging_share([from, to], position(point))?;
-            ((from.lerp(&to, share) - position(point)).norm() <= reach).then_some((share, point))
-        };
-        let mut found: Vec<_> = ends.iter().filter_map(share_if_on_edge).collect();
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        (!found.is_empty()).then(|| (edge, found.iter().map(|&(_, point)| point).collect()))
-    };
-    single.iter().copied().filter_map(along).collect()
 }
