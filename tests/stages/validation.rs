@@ -161,6 +161,27 @@ fn a_changing_state_enters_and_a_supersonic_outflow_lets_it_leave() {
 }
 
 #[test]
+fn the_waves_of_sods_problem_leave_through_outflows_without_a_pressure() {
+    // By t = 1 the head of the fan, the contact and the shock have all left.
+    let duct = Case::duct(
+        "time.end = 1\nscheme.limiter = true\n[initial]\nrho = 'if(x < 0.5, 1, 0.125)'\np = 'if(x < 0.5, 1, 0.1)'\n\
+         [exact]\nrho = 1\nu = 'min(0.92745, (sqrt(gamma) + (x - 0.5)/t) * 2/(gamma + 1))'\np = 1\n\
+         [boundary.xmin]\ntype = 'outflow'\n[boundary.xmax]\ntype = 'outflow'",
+    );
+    assert_below(duct.error("DEGREE=1", "u", "l1") * 64.0, 0.04, "the mean error");
+}
+
+#[test]
+fn gas_may_flow_backwards_through_an_outflow_and_an_inflow() {
+    let duct = Case::duct(
+        "time.end = 6\n[exact]\nrho = '1 + 0.1*y'\nu = -0.3\np = 1\n\
+         [boundary.xmin]\ntype = 'inflow'\ntotal_pressure = 1\ntotal_temperature = 1\n\
+         [boundary.xmax]\ntype = 'outflow'\np = 1",
+    );
+    assert_below(duct.error("", "u", "linf"), 1e-6, "the error");
+}
+
+#[test]
 fn sound_leaves_through_a_far_field() {
     let (far, bump) = ("rho = 1\nu = 0.2\np = '1/gamma'", "1e-3*exp(-40*(x - 0.5)^2)");
     let duct = Case::duct(&format!(

@@ -91,7 +91,12 @@ impl Chunk {
         std::mem::swap(&mut self.values, &mut self.next);
     }
 
-    /// The values that a cell's step starts from, and the place for its volume terms.
+    /// The values that a cell's step starts from.
+    pub fn start(&self, is_first_step: bool) -> &[Row] {
+        if is_first_step { &self.values } else { &self.next }
+    }
+
+    /// Those values, and the place for the step's volume terms.
     #[inline]
     pub fn start_and_loads(&mut self, is_first_step: bool) -> (&[Row], &mut [Row]) {
         if is_first_step { (&self.values, &mut self.next) } else { (&self.next, &mut self.loads) }

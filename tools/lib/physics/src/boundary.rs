@@ -51,7 +51,7 @@ impl IdealGas {
     }
 
     /// Flow along the unit `direction` from a reservoir, at the speed that matches the leaving invariant.
-    /// It chokes at the speed of sound.
+    /// It chokes at the speed of sound. Gas that flows back into the reservoir meets its pressure.
     pub fn ghost_inflow(
         &self,
         inner: State,
@@ -65,6 +65,9 @@ impl IdealGas {
         let (a, half_b, c) =
             (k * cosine * cosine + 1.0, -k * leaving * cosine, k * leaving * leaving - total / k);
         let speed = ((half_b * half_b - a * c).max(0.0).sqrt() - half_b) / a;
+        if speed < 0.0 && inner.velocity.dot(n) > 0.0 {
+            return self.ghost_outflow(inner, n, reservoir.p, reservoir);
+        }
         let speed = speed.max(0.0).min((total / (1.0 + k)).sqrt());
         Primitive {
             velocity: direction * speed,
@@ -72,19 +75,21 @@ impl IdealGas {
         }
     }
 
-    /// The given pressure, with the entropy and the leaving invariant from inside.
-    /// A supersonic stream hears it only if it is high enough to drive a shock upstream.
-    pub fn ghost_outflow(&self, inner: State, n: Vector<f64>, p: f64) -> State {
+    /// The given pressure, at the speed that matches the leaving invariant. A supersonic stream hears it only if it
+    /// is high enough to drive a shock upstream. Gas that flows back in has the entropy and the sideways velocity of
+    /// `backflow`, and chokes at the speed of sound.
+    pub fn ghost_outflow(&self, inner: State, n: Vector<f64>, p: f64, backflow: State) -> State {
         let gamma = self.0.gamma;
         let mach = inner.velocity.dot(n) / self.sound_speed(inner);
         if mach >= 1.0 && p <= inner.p * (2.0 * gamma * mach * mach - gamma + 1.0) / (gamma + 1.0) {
             return inner;
         }
-        let outer = Primitive { rho: inner.rho * (p / inner.p).abs().powf(gamma.recip()), p, ..inner };
-        Primitive {
-            velocity: n.mul_add(self.invariant(inner, n) - self.invariant(outer, n), inner.velocity),
-            ..outer
-        }
+        let at_pressure = |w: State| Primitive { rho: w.rho * (p / w.p).abs().powf(gamma.recip()), p, ..w };
+        let leaving = at_pressure(inner);
+        let speed = inner.velocity.dot(n) + self.invariant(inner, n) - self.invariant(leaving, n);
+        let outer = if speed >= 0.0 { leaving } else { at_pressure(backflow) };
+        let speed = speed.max(-self.sound_speed(outer));
+        Primitive { velocity: n.mul_add(speed - outer.velocity.dot(n), outer.velocity), ..outer }
     }
 
     /// The Riemann invariant that sound carries along `n`.
@@ -116,7 +121,8 @@ mod tests {
         let ghosts = [
             gas.ghost_inflow(inner, N, [1.0, 0.0, 0.0, 0.0, 1.0].into(), N * -1.0),
             gas.ghost_far_field(inner, N, inner),
-            gas.ghost_outflow(inner, N * -1.0, inner.p),
+            gas.ghost_outflow(inner, N * -1.0, inner.p, inner),
+            gas.ghost_outflow(inner, N, inner.p, inner),
         ];
         for ghost in ghosts {
             assert!(

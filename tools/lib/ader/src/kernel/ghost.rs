@@ -1,5 +1,7 @@
 //! Boundary conditions, as traces of a neighbour that is not there.
 
+use std::cell::LazyCell;
+
 use case::{Boundary, Input, Program};
 use fearless_simd::Simd;
 use geometry::Tet;
@@ -7,6 +9,7 @@ use physics::{Conserved, IdealGas, Primitive, Vector};
 
 use super::sides::Crossing;
 use super::{Kernel, Now};
+use crate::chunk::Chunk;
 use crate::lanes::{Row, room};
 use crate::schedule::Level;
 use crate::traces::Traces;
@@ -34,6 +37,7 @@ impl Ghosts {
         &mut self,
         kernel: &Kernel<S>,
         now: Now,
+        chunk: &Chunk,
         crossings: &mut [Crossing],
         traces: &Traces,
     ) {
@@ -61,8 +65,11 @@ impl Ghosts {
                 );
                 let outer = &mut self.rows[ghost * self.length..][..self.length];
                 let is_troubled = now.marks.added[crossing.cell] > 0.0;
+                let values =
+                    &chunk.start(now.is_first_step(level))[kernel.mesh.nodes(&chunk.cells, crossing.cell)];
+                let mean = LazyCell::new(|| kernel.gas.primitive(kernel.mean(crossing.cell, values)));
                 for (node, &given) in given.iter().enumerate() {
-                    outer[node] = state_beyond(&kernel.gas, boundary, inner[node], n, given);
+                    outer[node] = state_beyond(&kernel.gas, boundary, inner[node], n, given, || *mean);
                     if let Some(&own) = inner.get(nodes + node) {
                         outer[nodes + node] =
                             own - remainder_through(boundary, own, n, given, is_troubled) * 2.0;
@@ -135,11 +142,20 @@ fn programs(boundary: &Boundary) -> [Option<&Program>; 2] {
     }
 }
 
-fn state_beyond(gas: &IdealGas, boundary: &Boundary, q: Row, n: Vector<f64>, given: Row) -> Row {
+/// What enters through an outflow, and the condition does not give, comes from the `mean` of the cell. Taken from
+/// the side itself it would grow without bound.
+fn state_beyond(
+    gas: &IdealGas,
+    boundary: &Boundary,
+    q: Row,
+    n: Vector<f64>,
+    given: Row,
+    mean: impl Fn() -> Primitive<f64>,
+) -> Row {
     let (inner, [first, second, third, fourth, fifth]) = (gas.primitive(q), given.0);
     gas.conserved(match boundary {
         Boundary::State(_) => return given,
-        Boundary::Periodic | Boundary::Outflow(None) => return q,
+        Boundary::Periodic => return q,
         Boundary::SlipWall => gas.ghost_slip_wall(inner, n),
         Boundary::NoSlipWall { temperature, .. } => gas.ghost_no_slip_wall(
             inner,
@@ -159,7 +175,8 @@ fn state_beyond(gas: &IdealGas, boundary: &Boundary, q: Row, n: Vector<f64>, giv
                 if direction.norm() > 0.0 { direction * direction.norm().recip() } else { n * -1.0 };
             gas.ghost_inflow(inner, n, reservoir, direction)
         }
-        Boundary::Outflow(Some(_)) => gas.ghost_outflow(inner, n, first),
+        Boundary::Outflow(Some(_)) => gas.ghost_outflow(inner, n, first, mean()),
+        Boundary::Outflow(None) => gas.ghost_far_field(inner, n, mean()),
     })
 }
 

@@ -56,8 +56,12 @@ impl<S: Simd> Kernel<'_, S> {
         sum
     }
 
+    pub(super) fn mean(&self, cell: usize, values: &[Row]) -> Row {
+        self.integral(cell, values) * self.mesh.volumes[cell].recip()
+    }
+
     fn scale_towards_mean(&self, cell: usize, values: &mut [Row]) {
-        let mean = self.integral(cell, values) * self.mesh.volumes[cell].recip();
+        let mean = self.mean(cell, values);
         let w = self.gas.primitive(mean);
         let share = |&q: &Row| self.gas.positive_share(mean, q, FLOOR * w.rho, FLOOR * w.p);
         let share = values.iter().map(share).fold(1.0, f64::min);

@@ -105,7 +105,7 @@ impl Sides {
                 }));
             }
         }
-        self.ghosts.make(kernel, now, &mut self.crossings, &traces[chunk.index]);
+        self.ghosts.make(kernel, now, chunk, &mut self.crossings, &traces[chunk.index]);
     }
 
     /// Brings the first `rows` rows of some crossings' traces into lanes.
