@@ -1,10 +1,13 @@
 """The cost of a step."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
-from harness import Bench, size_for, table
+from harness import Bench, Run, size_for, table
 
 STAGES_OF_PYFR = 5
+# A shared machine changes pace for many seconds at a time, so the runs to compare take turns, and the best counts.
+ROUNDS = 3
 VISCOUS = "[gas]\nviscosity = 1e-4\nprandtl = 0.72"
 SECOND_ORDER = "[scheme]\ntime_order = 2"
 
@@ -22,23 +25,28 @@ MESHES = [
 
 
 def pyfr_step(bench: Bench, degree: int) -> float:
-    """In ns per DOF: the better of two runs on its periodic mesh, which spares it the boundaries."""
-    runs = [bench.peer("pyfr_vortex.py", "--n", 12, "--order", degree, "--t-end", 0.15) for _ in range(2)]
-    return STAGES_OF_PYFR * min(float(run["ns_per_dof_rhs"]) for run in runs)
+    """In ns per DOF, on its periodic mesh, which spares it the boundaries."""
+    run = bench.peer("pyfr_vortex.py", "--n", 12, "--order", degree, "--t-end", 0.15)
+    return STAGES_OF_PYFR * float(run["ns_per_dof_rhs"])
 
 
 def kernels(bench: Bench) -> Iterator[str]:
-    pyfr = {degree: pyfr_step(bench, degree) for degree in range(1, 5)}
     rows = []
     for strategy, degree, cubes, end in MESHES:
         bench.prepare(size_for(cubes), strategy, degree)
         bench.write_case()
-        best = bench.solve(end, repeats=2)
-        narrower = [bench.solve(end, "--simd", "avx2")] if best.report["simd"] == "avx512" else []
-        for run in [best, *narrower]:
+        pyfr = float("inf")
+        widest: list[Run] = []
+        narrower: list[Run] = []
+        for _ in range(ROUNDS):
+            pyfr = min(pyfr, pyfr_step(bench, degree))
+            widest.append(bench.solve(end))
+            if widest[0].report["simd"] == "avx512":
+                narrower.append(bench.solve(end, "--simd", "avx2"))
+        for run in [min(runs, key=attrgetter("seconds")) for runs in (widest, narrower) if runs]:
             rate = f"{run.gflops:.1f} ({run.gflops / bench.peak_gflops:.0%})"
-            ratio = f"{run.nanoseconds / pyfr[degree]:.2f}"
-            costs = [f"{run.nanoseconds:.0f}", f"{pyfr[degree]:.0f}", ratio, rate, f"{run.bytes_per_dof:.0f}"]
+            ratio = f"{run.nanoseconds / pyfr:.2f}"
+            costs = [f"{run.nanoseconds:.0f}", f"{pyfr:.0f}", ratio, rate, f"{run.bytes_per_dof:.0f}"]
             rows.append([strategy, degree, run.report["simd"], *costs])
     columns = [
         "Cells",
@@ -61,10 +69,11 @@ def physics(bench: Bench) -> Iterator[str]:
     rows = []
     for strategy, degree, cubes, end in [MESHES[k] for k in (0, 1, 2, 6, 7)]:
         bench.prepare(size_for(cubes), strategy, degree)
-        costs = []
-        for sections in variants.values():
-            bench.write_case(sections=sections)
-            costs.append(bench.solve(end / 2, repeats=2).nanoseconds)
+        costs = [float("inf")] * len(variants)
+        for _ in range(ROUNDS):
+            for index, sections in enumerate(variants.values()):
+                bench.write_case(sections=sections)
+                costs[index] = min(costs[index], bench.solve(end / 2).nanoseconds)
         rows.append([strategy, degree, *(f"{cost:.0f} ({cost / costs[0]:.2f})" for cost in costs)])
     yield table("ns per DOF-step by physics, and the ratio to Euler", ["Cells", "N", *variants], rows)
 
@@ -78,8 +87,11 @@ def scaling(bench: Bench) -> Iterator[str]:
     ]:
         bench.prepare(size_for(cubes), strategy, degree)
         bench.write_case()
-        repeats = 1 if cubes > 30 else 2
-        one, two = (bench.solve(end, threads=threads, repeats=repeats) for threads in (1, 2))
+        rounds = [
+            [bench.solve(end, threads=threads) for threads in (1, 2)]
+            for _ in range(1 if cubes > 30 else ROUNDS)
+        ]
+        one, two = (min(runs, key=attrgetter("seconds")) for runs in zip(*rounds))
         costs = [f"{one.nanoseconds:.0f}", f"{one.seconds / two.seconds:.2f}", f"{one.bytes_per_dof:.0f}"]
         rows.append([strategy, degree, f"{one.report['dofs']:,}", *costs])
     columns = ["Cells", "N", "DOFs", "ns per DOF-step", "Speed-up on 2 threads", "Bytes per DOF"]
