@@ -1,6 +1,6 @@
 //! Tetrahedra and their neighbours. Coordinates are kept elsewhere.
 
-use geometry::Tet;
+use geometry::{Tet, sorted};
 use rustc_hash::FxHashMap;
 
 pub type VertexId = u32;
@@ -245,16 +245,6 @@ impl Mesh {
 pub fn face_of(corners: [VertexId; 4], face: usize) -> [VertexId; 3] {
     let [a, b, c] = Tet::FACES[face];
     [corners[a], corners[b], corners[c]]
-}
-
-pub fn sorted([a, b, c]: [VertexId; 3]) -> [VertexId; 3] {
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-    [low, a ^ b ^ c ^ low ^ high, high]
-}
-
-/// The same oriented triangle, turned so that it can serve as a key.
-pub fn lowest_first([a, b, c]: [VertexId; 3]) -> [VertexId; 3] {
-    [a, b, c].min([b, c, a]).min([c, a, b])
 }
 
 /// Where `vertex`, which must be among them, stands in `corners`.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
-use geometry::{Tet, Triangle, Vec3};
+use geometry::{Tet, Triangle, Vec3, lowest_first, sorted};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use surface::Surface;
@@ -12,7 +12,7 @@ use crate::block::Block;
 use crate::constrained::Wrapping;
 use crate::domain::{Domain, Sizing};
 use crate::lattice::Lattice;
-use crate::mesh::{Beyond, Mesh, lowest_first, sorted};
+use crate::mesh::{Beyond, Mesh};
 use crate::size::Size;
 use crate::volume::Volume;
 

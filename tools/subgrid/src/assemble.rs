@@ -3,14 +3,13 @@
 use anyhow::{Result, anyhow, bail};
 use cli::Progress;
 use formats::{Across, Grid, Lists, Periodic, Side};
-use geometry::{Tet, Triangle, Vec3, place};
+use geometry::{Tet, Triangle, Vec3, lowest_first, place};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::divide::divide;
 use crate::faces::{CENTRE, Faces};
 use crate::split::parts;
-use crate::triangle::lowest_first;
 
 /// Cells are divided in parallel this many at a time, which bounds the memory in flight.
 const BATCH: usize = 4096;

@@ -1,10 +1,10 @@
 //! Divides a cell that no point sees well: tetrahedra are cut off until what is left is star-shaped.
 
-use geometry::{Tet, Vec3};
+use geometry::{Tet, Vec3, lowest_first};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cone::{Apex, Surface, weight};
-use crate::triangle::{depth, lowest_first};
+use crate::triangle::depth;
 
 /// The step rates that are tried for in turn, as multiples of the least that an inner point could give.
 const AMBITIONS: [f64; 7] = [3.0, 6.0, 15.0, 50.0, 300.0, 1e4, 1e8];

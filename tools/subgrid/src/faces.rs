@@ -2,12 +2,11 @@
 
 use anyhow::{Result, bail, ensure};
 use formats::{Cells, Division, Lists};
-use geometry::{Tet, Vec3, place};
+use geometry::{Tet, Vec3, place, sorted};
 use rustc_hash::FxHashMap;
 
 use crate::periodic::Twin;
 use crate::polygon::{self, Corners};
-use crate::triangle::sorted;
 
 /// Triangulating a face takes the cube of its corners.
 const MOST_CORNERS: usize = 1024;

@@ -1,9 +1,8 @@
 //! Splits a cell with too many tetrahedra into compact, face-connected parts.
 
-use geometry::{Tet, Vec3, tie_break};
+use geometry::{Tet, Vec3, sorted, tie_break};
 
 use crate::divide::Solid;
-use crate::triangle::sorted;
 
 /// Cuts are tilted by this much, so that no two tetrahedra of a lattice are level.
 const TILT: f64 = 1e-3;

@@ -1,9 +1,9 @@
 use std::collections::HashSet;
 
+use geometry::sorted;
 use proptest::prelude::*;
 
 use super::*;
-use crate::mesh::sorted;
 use crate::tests::{check_links, config};
 
 /// Whole-numbered points tie all the time: they repeat, and lie on common lines, planes and spheres.

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use anyhow::{Context, Result};
 use cli::Progress;
-use geometry::place;
+use geometry::{place, sorted};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DEFECT;
@@ -13,7 +13,7 @@ use super::facets::Facet;
 use super::points::Points;
 use super::segments::Splits;
 use super::wrap::{HalfCavity, Wrapping};
-use crate::mesh::{Beyond, Mesh, TetId, VertexId, sorted, wings};
+use crate::mesh::{Beyond, Mesh, TetId, VertexId, wings};
 
 /// The faces of the mesh that lie on the surface.
 pub struct Walls {

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use geometry::{Bounds, Tet};
+use geometry::{Bounds, Tet, lowest_first};
 use rustc_hash::FxHashSet;
 
 use super::points::Points;
-use crate::mesh::{VertexId, face_of, lowest_first};
+use crate::mesh::{VertexId, face_of};
 
 /// When a cavity is filled by gift wrapping with tests of visibility.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

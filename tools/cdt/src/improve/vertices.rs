@@ -1,9 +1,11 @@
 //! Changes that move or remove a vertex.
 
+use geometry::sorted;
+
 use super::apex::{Wall, best_apex};
 use super::quality::to_beat;
 use super::{Improver, Role};
-use crate::mesh::{TetId, VertexId, position, sorted};
+use crate::mesh::{TetId, VertexId, position};
 
 impl Improver<'_> {
     /// Moves an inner vertex to where the worst tetrahedron at it is better.

@@ -2,6 +2,7 @@
 
 mod box_tree;
 mod closure;
+mod corners;
 mod hanging;
 mod morton;
 mod nearest;
@@ -10,6 +11,7 @@ mod step;
 
 pub use box_tree::{Bounds, BoxTree};
 pub use closure::{edges_cancel, edges_of};
+pub use corners::{lowest_first, sorted};
 pub use hanging::{HANGING_TOLERANCE, HangingPoints};
 pub use morton::morton_order;
 pub use simplex::{Tet, Triangle, orientation};
